@@ -1,0 +1,40 @@
+package check
+
+import "time"
+
+// Options say what to count and how hard to try. The zero value counts the
+// terminals that the file marks, with no limits and no store.
+type Options struct {
+	// Count names the terminals to count, in place of the file's marks.
+	Count []string
+	// Each asks for simultaneous unboundedness: each of these terminals, at
+	// most eight, is its own letter. It excludes Count.
+	Each []string
+	// Tree names terminals that need all their children.
+	Tree []string
+
+	// Full runs to the fixpoint, with no early stop and no shortcut.
+	Full bool
+	// Exact uses the paper's type system, with no pruning beyond 0-CFA.
+	Exact bool
+	// AssumeSafe reports Bounded where only safety is missing.
+	AssumeSafe bool
+
+	// Timeout, if positive, limits the time of one check.
+	Timeout time.Duration
+	// MaxMemory, if positive, ends a check when the process holds more bytes.
+	MaxMemory int64
+	// MaxRounds, if positive, limits the evaluator's rounds in one check.
+	MaxRounds int
+
+	// Store, if set, is a folder that keeps derived facts between runs.
+	Store string
+	// ShareStore holds the store's lock only while reading or writing it, and
+	// waits for the lock when another process has it. The price is that all of
+	// a scheme's stored facts are read, needed or not.
+	ShareStore bool
+
+	// Progress, if set, is called now and then during a long check, on the
+	// goroutine that runs it.
+	Progress func(Stats)
+}
