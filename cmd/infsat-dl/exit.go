@@ -1,0 +1,79 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+// The exit codes of the subcommands.
+const (
+	exitOK         = 0 // decided; certificate valid; batch without errors
+	exitUndecided  = 1 // unknown; certificate invalid; no witness
+	exitBadInput   = 2 // bad usage, bad input, or a store that cannot be used
+	exitUnexpected = 3 // decided, against --expect
+)
+
+// exitError ends the program with a code of its own. Any other error from a
+// command ends it with exitBadInput.
+type exitError struct {
+	code int
+	err  error // nil when all has been said
+}
+
+// exitWith returns an error that prints err, unless it is nil, and exits with code.
+func exitWith(code int, err error) error { return exitError{code, err} }
+
+func (e exitError) Unwrap() error { return e.err }
+
+func (e exitError) Error() string {
+	if e.err == nil {
+		return fmt.Sprintf("exit status %d", e.code)
+	}
+	return e.err.Error()
+}
+
+// usageError is a mistake on the command line. It is printed with a pointer to the help.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// positional accepts exactly the named arguments; those in brackets, which
+// come last, may be left out.
+func positional(names ...string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		switch {
+		case len(args) > len(names):
+			return usagef("unexpected argument %q", args[len(names)])
+		case len(args) < len(names) && !strings.HasPrefix(names[len(args)], "["):
+			return usagef("missing %s", names[len(args)])
+		}
+		return nil
+	}
+}
+
+// finish prints what is left to say of a command's error and returns the exit code.
+func finish(cmd *cobra.Command, err error) int {
+	if err == nil {
+		return exitOK
+	}
+	code := exitBadInput
+	if exit, ok := errors.AsType[exitError](err); ok {
+		if exit.err == nil {
+			return exit.code
+		}
+		code = exit.code
+	}
+	printError(cmd, err)
+	return code
+}
+
+// printError writes err to standard error.
+func printError(cmd *cobra.Command, err error) {
+	cmd.PrintErrln("infsat-dl:", strings.TrimRight(err.Error(), "\n"))
+	if errors.As(err, new(usageError)) {
+		cmd.PrintErrf("Run '%s --help' for usage.\n", cmd.CommandPath())
+	}
+}

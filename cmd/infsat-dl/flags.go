@@ -1,0 +1,90 @@
+package main
+
+import (
+	"errors"
+	"math"
+	"strconv"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"infsat-dl/check"
+)
+
+// schemeFlags are the flags that work wherever a scheme is read. A command
+// calls add (or only addLetters and addLimits), then options when it runs.
+type schemeFlags struct {
+	count, each, tree       []string
+	full, exact, assumeSafe bool
+	timeout                 time.Duration
+	maxMemory               byteSize
+	store                   string
+}
+
+// add registers the flags for letters, mode and limits.
+func (f *schemeFlags) add(cmd *cobra.Command) {
+	f.addLetters(cmd)
+	f.addMode(cmd)
+	f.addLimits(cmd)
+}
+
+func (f *schemeFlags) addLetters(cmd *cobra.Command) {
+	fs := cmd.Flags()
+	fs.StringSliceVar(&f.count, "count", nil, "count the terminals `T1,T2`, in place of the file's $ marks")
+	fs.StringSliceVar(&f.each, "each", nil, "ask whether the terminals `T1,T2` can all be many in one outcome")
+	fs.StringSliceVar(&f.tree, "tree", nil, "the terminals `T1,T2` need all their children, like *")
+}
+
+func (f *schemeFlags) addMode(cmd *cobra.Command) {
+	fs := cmd.Flags()
+	fs.BoolVar(&f.full, "full", false, "run to the fixpoint: no early stop, no shortcut")
+	fs.BoolVar(&f.exact, "exact", false, "use the paper's type system, with no pruning beyond 0-CFA")
+	fs.BoolVar(&f.assumeSafe, "assume-safe", false, `report "bounded" where only safety is missing`)
+}
+
+func (f *schemeFlags) addLimits(cmd *cobra.Command) {
+	fs := cmd.Flags()
+	fs.DurationVar(&f.timeout, "timeout", 0, "give up on a scheme after this `time`, such as 30s or 5m")
+	fs.Var(&f.maxMemory, "max-memory", "give up on a scheme that needs more memory than `size`, such as 4GiB")
+}
+
+// addStore registers --db.
+func (f *schemeFlags) addStore(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.store, "db", "", "keep derived facts in the folder `DIR`, and resume from them")
+	cobra.CheckErr(cmd.MarkFlagDirname("db"))
+}
+
+// options checks the flags against each other and returns what they ask for.
+func (f *schemeFlags) options() (check.Options, error) {
+	switch {
+	case f.count != nil && len(f.count) == 0, f.each != nil && len(f.each) == 0:
+		// An empty shell variable must not quietly turn into another question.
+		return check.Options{}, usagef("--count and --each need at least one terminal")
+	case f.count != nil && f.each != nil:
+		return check.Options{}, usagef("--count and --each exclude each other")
+	case f.timeout < 0:
+		return check.Options{}, usagef("--timeout must not be negative")
+	}
+	return check.Options{
+		Count: f.count, Each: f.each, Tree: f.tree,
+		Full: f.full, Exact: f.exact, AssumeSafe: f.assumeSafe,
+		Timeout: f.timeout, MaxMemory: int64(f.maxMemory),
+		Store: f.store,
+	}, nil
+}
+
+// byteSize is a flag value such as 512MiB or 4GB.
+type byteSize int64
+
+func (b *byteSize) Type() string   { return "size" }
+func (b *byteSize) String() string { return strconv.FormatInt(int64(*b), 10) }
+
+func (b *byteSize) Set(text string) error {
+	n, err := humanize.ParseBytes(text)
+	if err != nil || n > math.MaxInt64 {
+		return errors.New("want a size such as 512MiB or 4GiB")
+	}
+	*b = byteSize(n)
+	return nil
+}

@@ -1,0 +1,36 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+)
+
+// stdinName stands for standard input in results and messages.
+const stdinName = "<stdin>"
+
+// readInput returns the name and text of the file at path, or of standard
+// input if path is "-". Ctrl-C ends the wait for a terminal or a pipe.
+func readInput(cmd *cobra.Command, path string) (name string, text []byte, err error) {
+	name, read := path, func() ([]byte, error) { return os.ReadFile(path) }
+	if path == "-" {
+		name, read = stdinName, func() ([]byte, error) { return io.ReadAll(cmd.InOrStdin()) }
+	}
+	type result struct {
+		text []byte
+		err  error
+	}
+	done := make(chan result, 1)
+	go func() {
+		text, err := read()
+		done <- result{text, err}
+	}()
+	select {
+	case r := <-done:
+		return name, r.text, r.err
+	case <-cmd.Context().Done():
+		return name, nil, exitWith(exitUndecided, fmt.Errorf("interrupted while reading %s", name))
+	}
+}
