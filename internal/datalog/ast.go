@@ -9,6 +9,7 @@ type Pos struct{ Line, Column int }
 // multiplied out into plain clauses.
 type Program struct {
 	File         string
+	Source       string // the text that positions refer to, quoted by errors
 	Types        []*TypeAlias
 	Relations    []*Relation
 	Functors     []*Functor
@@ -50,6 +51,15 @@ type Relation struct {
 	// never changes another relation's contents.
 	Inline                   bool
 	Input, Output, PrintSize bool
+	InputIO, OutputIO        IO
+}
+
+// IO holds the parameters of an ".input" or ".output" directive. Its zero value
+// asks for the defaults: a tab-separated file named after the relation.
+type IO struct {
+	Filename, Delimiter string
+	Headers             bool // the first line names the columns
+	Stdout              bool
 }
 
 // Functor is an external function, declared by ".functor" and called with "@".
@@ -74,7 +84,10 @@ type Subsumption struct {
 }
 
 // Literal is an *Atom or a *Comparison.
-type Literal interface{ literal() }
+type Literal interface {
+	literal()
+	String() string
+}
 
 // Atom is a relation applied to terms.
 type Atom struct {
@@ -97,7 +110,10 @@ func (*Atom) literal()       {}
 func (*Comparison) literal() {}
 
 // Term is a *Variable, *Wildcard, *Number, *Symbol, *Operation, *Call or *Aggregate.
-type Term interface{ term() }
+type Term interface {
+	term()
+	String() string
+}
 
 // Variable is a named variable.
 type Variable struct {
