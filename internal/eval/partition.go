@@ -1,0 +1,236 @@
+package eval
+
+import (
+	"math/bits"
+
+	"github.com/RoaringBitmap/roaring/v2"
+)
+
+// A record's first word is its header: size | flags | kind | ID.
+const (
+	idMask = 1<<15 - 1 // a row's relation, or a list's length
+
+	kindMask   = 3 << 15
+	kindRow    = 0 << 15 // the columns, then the words that Relation.layOut adds
+	kindList   = 1 << 15 // the rows under one index key
+	kindBitmap = 2 << 15 // the same once large: one of the rows, and a place in partition.bitmaps
+	kindFiring = 3 << 15 // the head's next firing, then the premises
+
+	sizeShift = 23
+	maxRecord = 1<<(32-sizeShift) - 1
+)
+
+// A fact's life. It is derived and waits as pending. When its turn comes it is
+// either found subsumed, or made visible and joined with the visible facts, so
+// each combination of facts meets exactly once. When it loses its support it is
+// doomed, and stays visible until its own firings are taken back. Then it is
+// pending again if it has support left, and otherwise has no flag of life.
+const (
+	pending = 1 << (lifeShift + iota)
+	subsumed
+	visible
+	doomed
+	indexed // it is in the indexes, which keep rows that are no longer visible
+	given   // Insert is part of its support
+
+	alive = pending | subsumed | visible
+)
+
+// A slot is ordinal | hash bits | reference. Ordinal 0 finds a row by all its
+// columns and the others name the relation's indexes. Whatever bits a small
+// partition does not need for references hold hash bits, to reject most wrong
+// slots without reading their records.
+const (
+	ordinalShift = 29
+	maxOrdinal   = 7
+	maxWords     = 1<<ordinalShift - 1
+)
+
+// partition stores records in one array and finds them through one hash table.
+// Neither holds a pointer, so the collector skips them, and facts that are
+// joined together stay together in the cache.
+type partition struct {
+	words   []uint32 // word 0 is unused, so that 0 is no reference
+	slots   []uint32
+	bitmaps []*roaring.Bitmap
+	built   uint64 // the indexes that exist here, by index.bit
+	used    uint32 // slots in use
+	refMask uint32
+	id      Value
+	dirty   bool // it differs from its last snapshot
+}
+
+func newPartition(id Value, words, rows int) *partition {
+	p := &partition{id: id}
+	p.reserve(words, rows)
+	return p
+}
+
+// reserve empties the partition and makes room.
+func (p *partition) reserve(words, rows int) {
+	*p = partition{id: p.id, words: make([]uint32, 1, words), slots: make([]uint32, 2*rows), refMask: maskFor(words)}
+}
+
+func maskFor(words int) uint32 { return uint32(min(1<<bits.Len(uint(words))-1, maxWords)) }
+
+// partition returns the partition of a value, loading it if it is stored.
+func (e *Engine) partition(id Value) *partition {
+	if int(id) < len(e.partitions) {
+		if p := e.partitions[id]; p != nil {
+			return p
+		}
+	}
+	return e.openPartition(id)
+}
+
+// allocate appends a zeroed record and returns its reference.
+func (e *Engine) allocate(p *partition, header uint32, size int) uint32 {
+	ref := len(p.words)
+	if ref+size > cap(p.words) {
+		e.growWords(p, size)
+	}
+	p.words = p.words[:ref+size]
+	p.words[ref] = header | uint32(size)<<sizeShift
+	return uint32(ref)
+}
+
+func (e *Engine) growWords(p *partition, size int) {
+	need := len(p.words) + size
+	// Failing well short of the limit lets the step in progress finish.
+	if need > maxWords-1<<24 {
+		e.fail(ErrTooLarge)
+	}
+	room := min(need+need/2, max(maxWords-1<<24, need+1<<20))
+	p.words = append(make([]uint32, 0, room), p.words...)
+	if mask := maskFor(room); mask != p.refMask {
+		for i := range p.slots {
+			p.slots[i] &^= mask ^ p.refMask
+		}
+		p.refMask = mask
+	}
+}
+
+func mix(hash uint64, v Value) uint64 {
+	return (bits.RotateLeft64(hash, 23) ^ uint64(v)) * 0x9e3779b97f4a7c15
+}
+
+func hashOf(seed uint64, key []Value) uint64 {
+	for _, v := range key {
+		seed = mix(seed, v)
+	}
+	return seed
+}
+
+func (p *partition) home(hash uint64) int { return int((hash >> 32) * uint64(len(p.slots)) >> 32) }
+
+func (p *partition) tag(hash uint64, ordinal uint32) uint32 {
+	return (uint32(hash>>12)&maxWords | ordinal<<ordinalShift) &^ p.refMask
+}
+
+// findRow returns the row of r with these stored columns, dead or alive, or 0
+// and the free slot where it belongs.
+func (p *partition) findRow(r *Relation, hash uint64, columns []Value) (ref uint32, slot int) {
+	tag, mask, slots := p.tag(hash, 0), p.refMask, p.slots
+probe:
+	for i := p.home(hash); ; i++ {
+		if i == len(slots) {
+			i = 0
+		}
+		s := slots[i]
+		if s == 0 {
+			return 0, i
+		}
+		if s&^mask != tag {
+			continue
+		}
+		row := p.words[s&mask:]
+		if row[0]&idMask != r.id {
+			continue
+		}
+		row = row[1 : 1+len(columns)]
+		for c, v := range columns {
+			if row[c] != v {
+				continue probe
+			}
+		}
+		return s & mask, i
+	}
+}
+
+// intern returns the row of r with these stored columns, adding it if it is new.
+func (e *Engine) intern(p *partition, r *Relation, hash uint64, columns []Value) uint32 {
+	ref, slot := p.findRow(r, hash, columns)
+	if ref == 0 {
+		ref = e.allocate(p, kindRow|r.id, r.rowSize)
+		row := p.words[ref+1:][:len(columns)]
+		for c, v := range columns {
+			row[c] = v
+		}
+		e.occupy(p, slot, p.tag(hash, 0)|ref)
+	}
+	return ref
+}
+
+// occupy fills a free slot, and keeps the table at most three quarters full.
+func (e *Engine) occupy(p *partition, slot int, content uint32) {
+	p.slots[slot] = content
+	p.used++
+	if int(p.used)*4 > len(p.slots)*3 {
+		e.growSlots(p)
+	}
+}
+
+func (e *Engine) growSlots(p *partition) {
+	old := p.slots
+	slots := make([]uint32, 2*len(old))
+	p.slots = slots
+	for _, s := range old {
+		if s == 0 {
+			continue
+		}
+		row := p.words[p.firstRow(s&p.refMask):]
+		r := e.relations[row[0]&idMask]
+		var hash uint64
+		if ordinal := s >> ordinalShift; ordinal == 0 {
+			hash = hashOf(r.seed, row[1:1+len(r.stored)])
+		} else {
+			hash = r.indexes[ordinal-1].hashRow(row)
+		}
+		i := p.home(hash)
+		for slots[i] != 0 {
+			if i++; i == len(slots) {
+				i = 0
+			}
+		}
+		slots[i] = s
+	}
+}
+
+// eachRow visits the rows of r that have one of these flags. Rows added on the
+// way are not visited.
+func (p *partition) eachRow(r *Relation, flags uint32, visit func(ref uint32) bool) bool {
+	for ref, end := uint32(1), uint32(len(p.words)); ref < end; {
+		header := p.words[ref]
+		if header&(kindMask|idMask) == kindRow|r.id && header&flags != 0 && !visit(ref) {
+			return false
+		}
+		ref += header >> sizeShift
+	}
+	return true
+}
+
+// eachPartition visits every partition that may hold rows of r.
+func (e *Engine) eachPartition(r *Relation, visit func(*partition) bool) bool {
+	if r.own != nil {
+		return visit(r.own)
+	}
+	for id := range e.partitions {
+		if e.partitions[id] == nil && !e.backing.has(Value(id)) {
+			continue
+		}
+		if !visit(e.partition(Value(id))) {
+			return false
+		}
+	}
+	return true
+}

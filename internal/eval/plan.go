@@ -1,0 +1,176 @@
+package eval
+
+import "slices"
+
+// step runs one literal and, for each way to satisfy it, the rest of the plan.
+// It returns false to end the whole join.
+type step func() bool
+
+// link makes a step once the rest of the plan is known.
+type link func(next step) step
+
+// plan is a clause's join in one order. It starts from a given row, or, if it
+// is the plan of the whole clause, from nothing.
+type plan struct {
+	from rowStep
+	run  step
+}
+
+// trigger is an atom of a started clause, with the plan that starts from it.
+type trigger struct {
+	clause *clause
+	atom   *literal
+	plan   *plan // made on first use
+}
+
+// planner orders a clause's literals. A variable's register is nil until some
+// earlier step binds it.
+type planner struct {
+	engine    *Engine
+	clause    *clause
+	uses      []int
+	registers []*Value
+	// The plan's first atom. Other atoms before it in the clause skip the fact
+	// that it matches, so a fact that fits twice still fires once.
+	first   *literal
+	matches map[*literal]*match
+	// carried is the set that an atom passes whole to the head, if one does.
+	carried **intSet
+	probing bool // the plan only tests for a match and derives nothing
+}
+
+// match holds what a plan remembers of the fact that an atom matched.
+type match struct{ ref, stamp Value }
+
+func (e *Engine) newPlanner(c *clause) *planner {
+	b := &planner{engine: e, clause: c, uses: c.uses(), registers: make([]*Value, c.variables), matches: map[*literal]*match{}}
+	for v, value := range c.constants {
+		b.registers[v] = &value
+	}
+	return b
+}
+
+// planFrom builds the plan that starts from atom first, or from nothing if nil.
+func (e *Engine) planFrom(c *clause, first *literal) *plan {
+	b := e.newPlanner(c)
+	return b.build(first, func() step { return b.head(b.premises()) })
+}
+
+func (b *planner) build(first *literal, last func() step) *plan {
+	b.first = first
+	if first == nil {
+		links := b.order(b.clause.body)
+		return &plan{run: chain(links, last())}
+	}
+	start := b.startFrom(first)
+	links := b.order(without(b.clause.body, first))
+	return &plan{from: start(chain(links, last()))}
+}
+
+func without(literals []*literal, l *literal) []*literal {
+	return slices.DeleteFunc(slices.Clone(literals), func(other *literal) bool { return other == l })
+}
+
+func chain(links []link, last step) step {
+	for _, l := range slices.Backward(links) {
+		last = l(last)
+	}
+	return last
+}
+
+// order links the literals greedily: whatever only filters or computes, as soon
+// as it can run; then the atom with most of its columns known; then the late ones.
+func (b *planner) order(literals []*literal) []link {
+	var links []link
+	for len(literals) > 0 {
+		l := b.firstReady(literals, false)
+		if l == nil {
+			l = b.bestAtom(literals)
+		}
+		if l == nil {
+			l = b.firstReady(literals, true)
+		}
+		if l == nil {
+			panic("eval: a clause is not range-restricted; the program has not passed its Check")
+		}
+		literals = without(literals, l)
+		if next := b.link(l); next != nil {
+			links = append(links, next)
+		}
+	}
+	return links
+}
+
+func (b *planner) known(args []variable) int {
+	n := 0
+	for _, v := range args {
+		if b.registers[v] != nil {
+			n++
+		}
+	}
+	return n
+}
+
+func (b *planner) firstReady(literals []*literal, late bool) *literal {
+	for _, l := range literals {
+		known := b.known(l.args)
+		if l.late == late && (known == len(l.args) || l.kind == equality && known == 1) {
+			return l
+		}
+	}
+	return nil
+}
+
+func (b *planner) bestAtom(literals []*literal) *literal {
+	var best *literal
+	bestScore := -1
+	for _, l := range literals {
+		if l.kind != positiveAtom {
+			continue
+		}
+		score := b.known(l.args)
+		// An atom whose partition is unknown has to visit, and load, them all.
+		if l.relation.own != nil || b.registers[l.args[0]] != nil {
+			score += idMask
+		}
+		if score > bestScore {
+			best, bestScore = l, score
+		}
+	}
+	return best
+}
+
+func (b *planner) link(l *literal) link {
+	switch l.kind {
+	case positiveAtom:
+		return b.join(l)
+	case negatedAtom:
+		return b.absence(l)
+	case equality:
+		return b.equate(l.args[0], l.args[1])
+	case comparison:
+		return b.compare(l)
+	case difference:
+		return b.differ(l)
+	case aggregate:
+		return b.fold(l)
+	}
+	return b.compute(l)
+}
+
+func (b *planner) registersOf(args []variable) []*Value {
+	registers := make([]*Value, len(args))
+	for i, v := range args {
+		registers[i] = b.registers[v]
+	}
+	return registers
+}
+
+// skipsTrigger reports whether atom l must not match the fact that the plan starts from.
+func (b *planner) skipsTrigger(l *literal) bool {
+	if b.first == nil || b.probing || l.relation != b.first.relation || l.kind != b.first.kind || l.relation.setColumn >= 0 {
+		return false
+	}
+	position := slices.Index(b.clause.body, l)
+	return position >= 0 && position < slices.Index(b.clause.body, b.first)
+}

@@ -1,0 +1,198 @@
+package eval
+
+import "slices"
+
+// Each component of the program is followed by strata for the hidden relations
+// that the rewrites below derive from it.
+const (
+	beatenStratum = 1 + iota
+	bestStratum
+	projectionStratum
+	strataPerComponent
+)
+
+// rewrite reduces the program to what the run loop knows, and picks each
+// relation's storage.
+func (e *Engine) rewrite() {
+	e.hideSubsumedFromLaterStrata()
+	e.projectNegations()
+	for _, c := range e.clauses {
+		head := c.head.relation
+		head.derived = true
+		for _, l := range c.body {
+			if l.kind == positiveAtom && l.relation.stratum == head.stratum {
+				head.recursive = true
+			}
+		}
+	}
+	e.connectInlineRelations()
+	if !e.options.Incremental {
+		e.chooseSetColumns()
+	}
+	for _, r := range e.relations {
+		r.layOut()
+	}
+	for _, c := range e.clauses {
+		s := &e.strata[c.head.relation.stratum]
+		s.unstarted = append(s.unstarted, c)
+	}
+}
+
+func variablesUpTo(n int) []variable {
+	all := make([]variable, n)
+	for i := range all {
+		all[i] = variable(i)
+	}
+	return all
+}
+
+// hideSubsumedFromLaterStrata makes later strata read exactly the facts that
+// nothing subsumes. The run loop alone drops only those that come second.
+func (e *Engine) hideSubsumedFromLaterStrata() {
+	views := map[*Relation]*Relation{}
+	for _, c := range e.clauses {
+		c.eachLiteral(func(l *literal, _ bool) {
+			r := l.relation
+			if r == nil || len(r.subsumptions) == 0 || r.stratum == c.head.relation.stratum {
+				return
+			}
+			if views[r] == nil {
+				views[r] = e.unsubsumedView(r)
+			}
+			l.relation = views[r]
+		})
+	}
+}
+
+// unsubsumedView defines best(x) :- r(x), !beaten(x).
+func (e *Engine) unsubsumedView(r *Relation) *Relation {
+	beaten := e.newRelation(r.name+" beaten", r.arity, r.own == nil, r.stratum+beatenStratum)
+	best := e.newRelation(r.name+" best", r.arity, r.own == nil, r.stratum+bestStratum)
+	for _, s := range r.subsumptions {
+		c := *s
+		c.head = &literal{relation: beaten, args: s.head.args}
+		e.clauses = append(e.clauses, &c)
+	}
+	all := variablesUpTo(r.arity)
+	e.clauses = append(e.clauses, &clause{
+		head:      &literal{relation: best, args: all},
+		body:      []*literal{{relation: r, args: all}, {kind: negatedAtom, relation: beaten, args: all}},
+		variables: r.arity,
+	})
+	return best
+}
+
+// projectNegations turns !r(x, _) into !some(x), with some(x) :- r(x, _), so
+// that one fact decides each negation.
+func (e *Engine) projectNegations() {
+	for _, c := range e.clauses {
+		uses := c.uses()
+		c.eachLiteral(func(l *literal, _ bool) {
+			if l.kind != negatedAtom {
+				return
+			}
+			var columns, args []variable
+			for column, v := range l.args {
+				if _, constant := c.constants[v]; constant || uses[v] > 1 {
+					columns, args = append(columns, variable(column)), append(args, v)
+				}
+			}
+			r := l.relation
+			if len(args) == r.arity {
+				return
+			}
+			stratum := r.stratum - r.stratum%strataPerComponent + projectionStratum
+			l.relation = e.newRelation(r.name+" some", len(args), r.own == nil && slices.Contains(columns, 0), stratum)
+			l.args = args
+			e.clauses = append(e.clauses, &clause{
+				head:      &literal{relation: l.relation, args: columns},
+				body:      []*literal{{relation: r, args: variablesUpTo(r.arity)}},
+				variables: r.arity,
+			})
+		})
+	}
+}
+
+// maxInlinedClauses bounds the code that inlining adds to one plan.
+const maxInlinedClauses = 64
+
+// connectInlineRelations honours "inline" where every reader of the relation
+// reads nothing else: such readers become the tail of each writer's plans.
+func (e *Engine) connectInlineRelations() {
+	for _, c := range e.clauses {
+		var atoms []*literal
+		simple := true
+		c.eachLiteral(func(l *literal, aggregated bool) {
+			if l.relation != nil {
+				atoms = append(atoms, l)
+			}
+			simple = simple && !aggregated && l.kind != negatedAtom
+		})
+		for _, l := range atoms {
+			l.relation.consumers = append(l.relation.consumers, c)
+			l.relation.inline = l.relation.inline && simple && len(atoms) == 1
+		}
+	}
+	for _, r := range e.relations {
+		budget := maxInlinedClauses
+		r.inline = r.inline && r.derived && !r.traced && len(r.subsumptions) == 0 && inlinesWithin(r, &budget)
+	}
+	inlined := map[*clause]bool{}
+	for _, r := range e.relations {
+		if !r.inline {
+			r.consumers = nil
+		}
+		for _, c := range r.consumers {
+			inlined[c] = true
+		}
+	}
+	e.clauses = slices.DeleteFunc(e.clauses, func(c *clause) bool { return inlined[c] })
+}
+
+// inlinesWithin also rules out cycles, which exhaust any budget.
+func inlinesWithin(r *Relation, budget *int) bool {
+	for _, c := range r.consumers {
+		if *budget--; *budget < 0 || c.head.relation.inline && !inlinesWithin(c.head.relation, budget) {
+			return false
+		}
+	}
+	return true
+}
+
+// chooseSetColumns gives each recursive relation that needs no per-fact record
+// a set column: the one that most of its clauses pass through unchanged.
+func (e *Engine) chooseSetColumns() {
+	votes := map[*Relation][]int{}
+	for _, c := range e.clauses {
+		r := c.head.relation
+		if !r.recursive || r.traced || r.inline || r.cost != nil || len(r.subsumptions) > 0 || r.arity < 2 {
+			continue
+		}
+		if votes[r] == nil {
+			votes[r] = make([]int, r.arity)
+		}
+		uses := c.uses()
+		for _, l := range c.body {
+			if l.kind != positiveAtom || l.relation != r {
+				continue
+			}
+			for column, v := range l.args {
+				if uses[v] == 2 && c.head.args[column] == v && (column > 0 || r.own != nil) {
+					votes[r][column]++
+				}
+			}
+		}
+	}
+	for r, counts := range votes {
+		most := slices.Max(counts)
+		// With no such column, pairs still pack far better as sets than as rows.
+		if most == 0 && (r.arity > 2 || r.own == nil) {
+			continue
+		}
+		for column, n := range counts {
+			if n == most {
+				r.setColumn = column
+			}
+		}
+	}
+}

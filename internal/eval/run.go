@@ -1,0 +1,214 @@
+package eval
+
+import (
+	"context"
+	"errors"
+	"slices"
+)
+
+// Limits end one call of Run early. Zero means no limit.
+type Limits struct {
+	Firings  int64
+	Removals int64
+	// A round works off a stratum's pending facts up to one cost, with all that
+	// follows from them at no greater cost.
+	Rounds int64
+}
+
+// Status says why Run returned.
+type Status uint8
+
+// After any status but Fixpoint, Run can be called again to go on.
+const (
+	Fixpoint Status = iota
+	FiringLimit
+	RemovalLimit
+	RoundLimit
+	Cancelled
+)
+
+// ErrAbandoned reports that Run was cancelled inside one very long join, which
+// it left half done.
+var ErrAbandoned = errors.New("evaluation was abandoned in the middle of a join")
+
+const (
+	pollEvery = 256     // facts between looks at the context: about 100 µs
+	patience  = 1 << 21 // rows that one join may visit after a cancellation: about 0.2 s
+)
+
+// watch is the state of one call of Run.
+type watch struct {
+	ctx   context.Context
+	stop  Stats // the counts at which it returns
+	ticks int
+
+	delta   *intSet // the values of the set row being joined
+	taken   intSet
+	scratch []Value
+}
+
+// tick notes rows visited, and ends a join that goes on long after a cancellation.
+func (e *Engine) tick(rows int) bool {
+	if e.watch.ticks += rows; e.watch.ticks < patience {
+		return true
+	}
+	e.watch.ticks = 0
+	return e.watch.ctx == nil || e.watch.ctx.Err() == nil || e.fail(ErrAbandoned)
+}
+
+func bound(count, limit int64) int64 {
+	if limit <= 0 {
+		return 1<<63 - 1
+	}
+	return count + limit
+}
+
+// Run brings the derived facts up to date with the given ones. Unless it
+// returns RemovalLimit or an error, every fact that it leaves in a program
+// without negation or aggregates is true.
+func (e *Engine) Run(ctx context.Context, limits Limits) (Status, error) {
+	e.ran = true
+	e.watch.ctx = ctx
+	defer func() { e.watch.ctx = nil }()
+	e.watch.stop = Stats{
+		Firings: bound(e.stats.Firings, limits.Firings),
+		Removed: bound(e.stats.Removed, limits.Removals),
+		Rounds:  bound(e.stats.Rounds, limits.Rounds),
+	}
+	for e.err == nil {
+		if !e.removeDoomed(e.watch.stop.Removed) {
+			return RemovalLimit, e.err
+		}
+		e.recheckSubsumed()
+		for e.lowest < len(e.strata) && e.strata[e.lowest].idle() {
+			e.strata[e.lowest].roundCost = 0
+			e.lowest++
+		}
+		if e.lowest == len(e.strata) {
+			break
+		}
+		if status := e.work(&e.strata[e.lowest]); status != Fixpoint {
+			return status, e.err
+		}
+	}
+	return Fixpoint, e.err
+}
+
+func (s *stratum) idle() bool { return s.waiting == 0 && len(s.unstarted) == 0 }
+
+// work starts one clause of a stratum, or else takes its pending facts until
+// there are none or some are doomed.
+func (e *Engine) work(s *stratum) Status {
+	if e.watch.ctx.Err() != nil {
+		return Cancelled
+	}
+	if len(s.unstarted) > 0 {
+		c := s.unstarted[0]
+		s.unstarted = s.unstarted[1:]
+		e.start(c)
+		return Fixpoint
+	}
+	for n := 1; s.waiting > 0 && len(e.doomed) == 0 && e.err == nil; n++ {
+		if e.stats.Firings >= e.watch.stop.Firings {
+			return FiringLimit
+		}
+		if n%pollEvery == 0 && e.watch.ctx.Err() != nil {
+			return Cancelled
+		}
+		cost := s.cheapest()
+		if cost >= s.roundCost {
+			if e.stats.Rounds >= e.watch.stop.Rounds {
+				return RoundLimit
+			}
+			e.stats.Rounds++
+			s.roundCost = cost + 1
+		}
+		e.watch.ticks = 0
+		e.activate(s.take(cost))
+	}
+	return Fixpoint
+}
+
+// start makes all of a clause's firings over the visible facts. From then on it
+// sees each change as it happens.
+func (e *Engine) start(c *clause) {
+	e.connect(c)
+	c.started = true
+	e.joinWhole(c, false)
+}
+
+func (e *Engine) connect(c *clause) {
+	if c.connected {
+		return
+	}
+	c.connected = true
+	c.eachLiteral(func(l *literal, aggregated bool) {
+		r := l.relation
+		// Without edits, a lower stratum is complete and never changes again.
+		if r == nil || !e.options.Incremental && r.stratum != c.head.relation.stratum {
+			return
+		}
+		r.read = true
+		switch {
+		case aggregated:
+			r.aggregators = append(r.aggregators, c)
+		case l.kind == negatedAtom:
+			r.negative = append(r.negative, &trigger{clause: c, atom: l})
+		default:
+			r.positive = append(r.positive, &trigger{clause: c, atom: l})
+		}
+	})
+}
+
+func (e *Engine) joinWhole(c *clause, unfiring bool) {
+	if slices.ContainsFunc(c.body, func(l *literal) bool { return l.kind == positiveAtom && l.relation.visibleFacts == 0 }) {
+		return
+	}
+	if c.whole == nil {
+		c.whole = e.planFrom(c, nil)
+	}
+	e.unfiring, e.watch.ticks = unfiring, 0
+	c.whole.run()
+}
+
+// join makes, or takes back, every firing in which a fact plays one of these parts.
+func (e *Engine) join(triggers []*trigger, f Fact, unfiring bool) {
+	e.trigger, e.unfiring = f, unfiring
+	for _, t := range triggers {
+		if !t.clause.started {
+			continue
+		}
+		if t.plan == nil {
+			t.plan = e.planFrom(t.clause, t.atom)
+		}
+		t.plan.from(f.partition, f.ref)
+	}
+}
+
+// activate gives a pending fact its turn.
+func (e *Engine) activate(f Fact) {
+	p, ref := f.partition, f.ref
+	if ref == 0 { // a stored partition, whose pending facts join the queue as it loads
+		e.partition(p.id)
+		return
+	}
+	if p.words[ref]&pending == 0 { // it lost its support while it waited
+		return
+	}
+	p.words[ref] &^= pending
+	p.dirty = true
+	r := e.relationOf(f)
+	switch {
+	case r.setColumn >= 0:
+		e.activateSet(p, r, ref)
+	case len(r.subsumptions) > 0 && e.isSubsumed(p, r, ref):
+		p.words[ref] |= subsumed
+	default:
+		if len(r.aggregators)+len(r.negative) > 0 {
+			e.stopAggregators(r)
+			e.join(r.negative, f, true)
+		}
+		e.reveal(p, r, ref)
+		e.join(r.positive, f, false)
+	}
+}

@@ -1,0 +1,195 @@
+package eval
+
+import (
+	"slices"
+
+	"github.com/RoaringBitmap/roaring/v2"
+)
+
+// intSet is a set of values: inline while tiny, then a bitmap.
+type intSet struct {
+	big   *roaring.Bitmap
+	size  uint32
+	small [5]Value
+}
+
+func (s *intSet) contains(v Value) bool {
+	if s.big != nil {
+		return s.big.Contains(v)
+	}
+	return slices.Contains(s.small[:s.size], v)
+}
+
+// add reports whether v was new.
+func (s *intSet) add(v Value) bool {
+	switch {
+	case s.big != nil:
+		if !s.big.CheckedAdd(v) {
+			return false
+		}
+	case s.contains(v):
+		return false
+	case int(s.size) < len(s.small):
+		s.small[s.size] = v
+	default:
+		s.promote()
+		s.big.Add(v)
+	}
+	s.size++
+	return true
+}
+
+func (s *intSet) promote() {
+	if s.big == nil {
+		s.big = roaring.BitmapOf(s.small[:s.size]...)
+	}
+}
+
+// addDisjoint adds values that s does not have yet.
+func (s *intSet) addDisjoint(values *roaring.Bitmap, n int) {
+	s.promote()
+	s.big.Or(values)
+	s.size += uint32(n)
+}
+
+func (s *intSet) appendTo(values []Value) []Value {
+	if s.big == nil {
+		return append(values, s.small[:s.size]...)
+	}
+	n := len(values)
+	values = slices.Grow(values, int(s.size))[:n+int(s.size)]
+	tail := values[n:]
+	s.big.ToExistingArray(&tail)
+	return values
+}
+
+// setEntry is the set column of one row. Joins read known, which includes the
+// pending delta: that may repeat a firing, but never misses one.
+type setEntry struct{ known, delta intSet }
+
+func (e *Engine) entryOf(p *partition, r *Relation, ref uint32) *setEntry {
+	if p.words[ref]&alive == 0 {
+		p.words[ref+r.setAt] = uint32(len(e.sets))
+		e.sets = append(e.sets, &setEntry{})
+		e.enqueue(p, r, ref)
+	}
+	return e.sets[p.words[ref+r.setAt]]
+}
+
+func (e *Engine) addValue(p *partition, r *Relation, ref uint32, v Value) {
+	if entry := e.entryOf(p, r, ref); entry.known.add(v) {
+		entry.delta.add(v)
+		e.grew(p, r, ref, 1)
+	}
+}
+
+// sparseRatio is how much smaller than its target a set has to be for single
+// insertions to beat a merge, which reads both.
+const sparseRatio = 16
+
+// addValues is the set-at-a-time firing: known ∪= values, delta ∪= values − known.
+func (e *Engine) addValues(p *partition, r *Relation, ref uint32, values *intSet) {
+	entry, added := e.entryOf(p, r, ref), 0
+	if values == &entry.known {
+		return
+	}
+	if values.big == nil || values.size*sparseRatio < entry.known.size {
+		e.watch.scratch = values.appendTo(e.watch.scratch[:0])
+		for _, v := range e.watch.scratch {
+			if entry.known.add(v) {
+				entry.delta.add(v)
+				added++
+			}
+		}
+	} else {
+		entry.known.promote()
+		fresh := roaring.AndNot(values.big, entry.known.big)
+		if added = int(fresh.GetCardinality()); added > 0 {
+			entry.known.addDisjoint(fresh, added)
+			entry.delta.addDisjoint(fresh, added)
+		}
+	}
+	if added > 0 {
+		e.grew(p, r, ref, added)
+	}
+}
+
+func (e *Engine) grew(p *partition, r *Relation, ref uint32, added int) {
+	e.count(r, added)
+	if p.words[ref]&pending == 0 {
+		e.enqueue(p, r, ref)
+	}
+}
+
+// activateSet joins all of a row's pending values at once.
+func (e *Engine) activateSet(p *partition, r *Relation, ref uint32) {
+	entry := e.sets[p.words[ref+r.setAt]]
+	e.watch.taken, entry.delta = entry.delta, intSet{}
+	e.watch.delta = &e.watch.taken
+	p.words[ref] |= visible
+	r.visibleFacts += int(e.watch.taken.size)
+	e.indexRow(p, r, ref)
+	if r.shadow != nil {
+		e.copyToShadow(p, r, ref, e.watch.delta)
+	}
+	e.join(r.positive, Fact{p, ref}, false)
+}
+
+// shadowOf returns r's shadow, making it from the facts so far if it is new.
+func (e *Engine) shadowOf(r *Relation) *Relation {
+	if r.shadow == nil {
+		r.shadow = e.newRelation(r.name+" shadow", r.arity, r.own == nil, r.stratum)
+		r.shadow.layOut()
+		e.eachPartition(r, func(p *partition) bool {
+			return p.eachRow(r, visible, func(ref uint32) bool {
+				e.copyToShadow(p, r, ref, &e.sets[p.words[ref+r.setAt]].known)
+				return true
+			})
+		})
+	}
+	return r.shadow
+}
+
+func (e *Engine) copyToShadow(p *partition, r *Relation, ref uint32, values *intSet) {
+	tuple := r.readRow(p, ref, r.tuple)
+	e.watch.scratch = values.appendTo(e.watch.scratch[:0])
+	for _, tuple[r.setColumn] = range e.watch.scratch {
+		home, columns := r.shadow.locate(tuple)
+		e.support(home, r.shadow, e.intern(home, r.shadow, hashOf(r.shadow.seed, columns), columns))
+	}
+}
+
+// setLink makes the step that matches an atom's set column against *set.
+type setLink func(set **intSet, next step) step
+
+// setValues tests the set column if it is bound, carries the whole set to the
+// head if nothing else looks at it, and otherwise takes the values one by one.
+func (b *planner) setValues(l *literal) setLink {
+	e, v, head := b.engine, l.args[l.relation.setColumn], b.clause.head
+	if register := b.registers[v]; register != nil {
+		return func(set **intSet, next step) step {
+			return func() bool { return !(*set).contains(*register) || next() }
+		}
+	}
+	register := new(Value)
+	b.registers[v] = register
+	if column := head.relation.setColumn; column >= 0 && head.args[column] == v && b.uses[v] == 2 {
+		carried := new(*intSet)
+		b.carried = carried
+		return func(set **intSet, next step) step {
+			return func() bool { *carried = *set; return next() }
+		}
+	}
+	return func(set **intSet, next step) step {
+		var values []Value // a copy, as the rest of the plan may add to the set
+		return func() bool {
+			values = (*set).appendTo(values[:0])
+			for _, *register = range values {
+				if !next() {
+					return false
+				}
+			}
+			return e.tick(len(values))
+		}
+	}
+}

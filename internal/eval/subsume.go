@@ -1,0 +1,73 @@
+package eval
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+)
+
+// isSubsumed reports whether another visible fact subsumes a row.
+func (e *Engine) isSubsumed(p *partition, r *Relation, ref uint32) bool {
+	for i, c := range r.subsumptions {
+		if i == len(r.subsumptionPlans) {
+			b := e.newPlanner(c)
+			b.probing = true
+			endJoin := func() step { return func() bool { return false } }
+			r.subsumptionPlans = append(r.subsumptionPlans, b.build(c.body[0], endJoin))
+		}
+		if !r.subsumptionPlans[i].from(p, ref) {
+			return true
+		}
+	}
+	return false
+}
+
+// recheck names subsumed facts that may have lost what subsumed them: those of
+// one relation in one partition, or in all if partition is nil.
+type recheck struct {
+	partition *partition
+	relation  *Relation
+}
+
+func (e *Engine) noteRecheck(p *partition, r *Relation) {
+	for _, c := range r.subsumptions {
+		if weaker, stronger := c.body[0], c.body[1]; r.own != nil || weaker.args[0] != stronger.args[0] {
+			p = nil
+		}
+	}
+	if e.rechecks == nil {
+		e.rechecks = map[recheck]struct{}{}
+	}
+	e.rechecks[recheck{p, r}] = struct{}{}
+}
+
+func (c recheck) rank() uint64 {
+	if c.partition == nil {
+		return uint64(c.relation.id) << 32
+	}
+	return uint64(c.relation.id)<<32 | uint64(c.partition.id)
+}
+
+// recheckSubsumed makes those facts pending again, in an order that repeats.
+func (e *Engine) recheckSubsumed() {
+	if len(e.rechecks) == 0 {
+		return
+	}
+	checks := slices.SortedFunc(maps.Keys(e.rechecks), func(a, b recheck) int { return cmp.Compare(a.rank(), b.rank()) })
+	e.rechecks = nil
+	for _, c := range checks {
+		revive := func(p *partition) bool {
+			return p.eachRow(c.relation, subsumed, func(ref uint32) bool {
+				p.words[ref] &^= subsumed
+				p.dirty = true
+				e.enqueue(p, c.relation, ref)
+				return true
+			})
+		}
+		if c.partition != nil {
+			revive(c.partition)
+		} else {
+			e.eachPartition(c.relation, revive)
+		}
+	}
+}
