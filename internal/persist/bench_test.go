@@ -1,0 +1,80 @@
+package persist
+
+import (
+	"fmt"
+	"testing"
+)
+
+// family returns 40 MB in 10,000 blocks.
+func family() [][]byte {
+	blocks := make([][]byte, 10_000)
+	for i := range blocks {
+		blocks[i] = block(i, 4000)
+	}
+	return blocks
+}
+
+func BenchmarkWrite40MB(b *testing.B) {
+	blocks := family()
+	for b.Loop() {
+		s, e := open(b, b.TempDir()), Entry{Key: "x"}
+		for _, data := range blocks {
+			id, err := s.Put(data)
+			must(b, err)
+			e.Blocks = append(e.Blocks, id)
+		}
+		must(b, s.Commit(&e, nil))
+		must(b, s.Close())
+	}
+}
+
+// BenchmarkShortRuns opens a store of 40 MB that has seen some edits, to read
+// one block or to replace one.
+func BenchmarkShortRuns(b *testing.B) {
+	dir := b.TempDir()
+	s := open(b, dir)
+	mustSave(b, s, Entry{Key: "x"}, family()...)
+	must(b, s.Close())
+	edits := 0
+	shortRun := func(b *testing.B, edit bool) {
+		s := open(b, dir)
+		e, err := s.Get("x")
+		must(b, err)
+		_, err = s.Block(e.Blocks[0])
+		must(b, err)
+		if edit {
+			edits++
+			e.Blocks[edits%len(e.Blocks)], err = s.Put(block(-edits, 4000))
+			must(b, err)
+			must(b, s.Commit(e, nil))
+		}
+		must(b, s.Close())
+	}
+	for _, age := range []int{5, 500} {
+		for edits < age {
+			shortRun(b, true)
+		}
+		b.Run(fmt.Sprint("read after ", age), func(b *testing.B) {
+			for b.Loop() {
+				shortRun(b, false)
+			}
+		})
+	}
+	b.Run("edit", func(b *testing.B) {
+		for b.Loop() {
+			shortRun(b, true)
+		}
+	})
+}
+
+func BenchmarkClosestOf10000(b *testing.B) {
+	s := open(b, b.TempDir())
+	for i := range 10_000 {
+		mustSave(b, s, Entry{Key: fmt.Sprint(i), Sketch: span(i, i+100)})
+	}
+	sketch := span(5000, 5100)
+	for b.Loop() {
+		_, err := s.Closest("", sketch)
+		must(b, err)
+	}
+}

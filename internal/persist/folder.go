@@ -1,0 +1,193 @@
+package persist
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+)
+
+// Format is the version of the folder's layout and of the keys and records in it.
+const Format = 1
+
+// A store's folder holds the marker and one database. A database that is being
+// built or deleted has the scratch suffix. Anything else is the user's.
+const (
+	markerName     = "INFSAT-DL-STORE"
+	markerText     = "infsat-dl store, format %d\n"
+	databaseName   = "badger-%06d"
+	scratchSuffix  = ".tmp"
+	lockRetryDelay = 2 * time.Millisecond // about what the shortest use of a store takes
+)
+
+// folder is the locked folder of a store.
+type folder struct {
+	dir        string
+	lock       *os.File // nil once unlocked
+	generation int      // numbers the current database, which need not exist yet
+	fault      func(Op) error
+	free       func(dir string) (int64, error)
+}
+
+func openFolder(ctx context.Context, dir string, opts Options) (*folder, error) {
+	f := &folder{dir: dir, generation: 1, free: freeSpace}
+	f.fault, _ = ctx.Value(faultKey{}).(func(Op) error)
+	if err := f.do(OpLock, func() error { return f.acquire(ctx, opts) }); err != nil {
+		return nil, err
+	}
+	if err := f.inspect(opts.Create); err != nil {
+		return nil, errors.Join(f.classify(err, ErrUnusable), f.unlock())
+	}
+	return f, nil
+}
+
+func (f *folder) acquire(ctx context.Context, opts Options) error {
+	info, err := os.Stat(f.dir)
+	switch {
+	case errors.Is(err, fs.ErrNotExist) && opts.Create:
+		err = os.MkdirAll(f.dir, 0o777)
+	case errors.Is(err, fs.ErrNotExist):
+		err = f.errorf(ErrNotStore, "there is no such folder")
+	case err == nil && !info.IsDir():
+		err = f.errorf(ErrNotStore, "it is a file, not a folder")
+	}
+	if err != nil {
+		return err
+	}
+	file, err := os.Open(f.dir)
+	if err != nil {
+		return err
+	}
+	for {
+		locked, err := tryLock(file)
+		switch {
+		case locked:
+			f.lock = file
+			return nil
+		case err != nil:
+		case !opts.Wait:
+			err = f.errorf(ErrLocked, "try again when it has finished")
+		case ctx.Err() != nil:
+			err = f.errorf(ErrLocked, "gave up waiting: %w", ctx.Err())
+		default:
+			time.Sleep(lockRetryDelay)
+			continue
+		}
+		_ = file.Close() // it was only read
+		return err
+	}
+}
+
+func (f *folder) unlock() error {
+	lock := f.lock
+	f.lock = nil
+	return f.classify(errors.Join(releaseLock(lock), lock.Close()), ErrUnusable)
+}
+
+// inspect checks the marker, finds the current database and deletes those that
+// a crash left behind.
+func (f *folder) inspect(create bool) error {
+	names, err := f.lock.Readdirnames(-1)
+	if err != nil {
+		return err
+	}
+	if !slices.Contains(names, markerName) {
+		return f.mark(names, create)
+	}
+	if err := f.checkMarker(); err != nil {
+		return err
+	}
+	for _, name := range names {
+		if n, ok := generationOf(name); ok {
+			f.generation = max(f.generation, n)
+		}
+	}
+	for _, name := range names {
+		base, scratch := strings.CutSuffix(name, scratchSuffix)
+		if n, ok := generationOf(base); ok && (scratch || n < f.generation) {
+			if err := f.remove(filepath.Join(f.dir, name)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func generationOf(name string) (n int, ok bool) {
+	_, err := fmt.Sscanf(name, "badger-%d", &n)
+	return n, err == nil && n > 0 && name == fmt.Sprintf(databaseName, n)
+}
+
+func (f *folder) checkMarker() error {
+	text, err := os.ReadFile(filepath.Join(f.dir, markerName))
+	if err != nil {
+		return err
+	}
+	var format int
+	if _, err := fmt.Sscanf(string(text), markerText, &format); err != nil || format < 1 {
+		return f.errorf(ErrNotStore, "its file %s is damaged; delete the folder or choose another", markerName)
+	}
+	if format > Format {
+		return f.errorf(ErrNewerFormat, "it is format %d and this release reads format %d; upgrade infsat-dl or choose another folder", format, Format)
+	}
+	return nil
+}
+
+// mark makes a store of a folder that holds nothing of the user's.
+func (f *folder) mark(names []string, create bool) error {
+	harmless := []string{markerName + scratchSuffix, "lost+found", ".DS_Store", ".gitignore", ".gitkeep"}
+	for _, name := range names {
+		if !slices.Contains(harmless, name) {
+			return f.errorf(ErrNotStore, "it holds other files, such as %q; a store needs a new or empty folder", name)
+		}
+	}
+	if !create {
+		return f.errorf(ErrNotStore, "the folder is empty")
+	}
+	return f.do(OpCreate, func() error {
+		path := filepath.Join(f.dir, markerName)
+		file, err := os.Create(path + scratchSuffix)
+		if err != nil {
+			return err
+		}
+		if _, err = fmt.Fprintf(file, markerText, Format); err == nil {
+			err = file.Sync()
+		}
+		if err := errors.Join(err, file.Close()); err != nil {
+			return err
+		}
+		return os.Rename(path+scratchSuffix, path)
+	})
+}
+
+func (f *folder) path(generation int) string {
+	return filepath.Join(f.dir, fmt.Sprintf(databaseName, generation))
+}
+
+func (f *folder) current() *database { return &database{folder: f, dir: f.path(f.generation)} }
+
+func (f *folder) remove(path string) error {
+	return f.do(OpRemove, func() error { return os.RemoveAll(path) })
+}
+
+// diskReserve is kept free beyond what is being written. Badger writes through
+// mapped memory, where a full disk kills the process, and may have to write a
+// log and a table for each of its memtables before it can close.
+const diskReserve = 2 * (memTables + 1) * memTableSize
+
+// makeRoom fails unless n more bytes can safely be written.
+func (f *folder) makeRoom(n int64) error {
+	free, err := f.free(f.dir)
+	if err != nil {
+		return f.classify(err, ErrUnusable)
+	}
+	if need := n + diskReserve; free < need {
+		return f.errorf(ErrFull, "writing needs %d MiB free and there are %d; what was stored before is intact", (need+1<<20-1)>>20, free>>20)
+	}
+	return nil
+}

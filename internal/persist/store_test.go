@@ -1,0 +1,260 @@
+package persist
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+)
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func open(t testing.TB, dir string) *Store {
+	t.Helper()
+	s, err := Open(context.Background(), dir, Options{Create: true})
+	must(t, err)
+	t.Cleanup(func() { must(t, s.Close()) })
+	return s
+}
+
+// block returns the bytes that a seed stands for.
+func block(seed, size int) []byte {
+	data := make([]byte, size)
+	_, _ = rand.NewChaCha8([32]byte{byte(seed), byte(seed >> 8), byte(seed >> 16), byte(seed >> 24)}).Read(data) // never fails
+	return data
+}
+
+// save commits an entry that lists the blocks, and returns how many of them the store asked for.
+func save(s *Store, e Entry, blocks ...[]byte) (asked int, err error) {
+	content := map[BlockID][]byte{}
+	for _, data := range blocks {
+		id := IDOf(data)
+		e.Blocks, content[id] = append(e.Blocks, id), data
+	}
+	err = s.Commit(&e, func(id BlockID) ([]byte, error) {
+		asked++
+		return content[id], nil
+	})
+	return asked, err
+}
+
+func mustSave(t testing.TB, s *Store, e Entry, blocks ...[]byte) (asked int) {
+	t.Helper()
+	asked, err := save(s, e, blocks...)
+	must(t, err)
+	return asked
+}
+
+// load returns an entry and its blocks.
+func load(s *Store, key string) (*Entry, [][]byte, error) {
+	e, err := s.Get(key)
+	if e == nil {
+		return nil, nil, err
+	}
+	blocks := make([][]byte, len(e.Blocks))
+	for i, id := range e.Blocks {
+		if blocks[i], err = s.Block(id); err != nil {
+			return nil, nil, err
+		}
+	}
+	return e, blocks, nil
+}
+
+func sameBlocks(a, b [][]byte) bool { return slices.EqualFunc(a, b, bytes.Equal) }
+
+func wantBlocks(t testing.TB, s *Store, key string, want ...[]byte) {
+	t.Helper()
+	_, got, err := load(s, key)
+	must(t, err)
+	if !sameBlocks(got, want) {
+		t.Fatalf("%s: its %d blocks are not the %d that were stored", key, len(got), len(want))
+	}
+}
+
+func TestEntryComesBackWhole(t *testing.T) {
+	dir := t.TempDir()
+	want := Entry{
+		Key: strings.Repeat("long/", 20_000), File: "/a\n\x00.inf", Flags: "--count a", Mode: "m",
+		Sketch: []uint64{3, 1 << 63}, Head: []byte{0, 1}, Verdict: "bounded", Rules: 7, Facts: 1 << 40, Complete: true,
+	}
+	blocks := [][]byte{nil, block(1, 10), block(2, 5000), block(2, 5000), block(3, partSize), block(4, 2*partSize+1)}
+	s := open(t, dir)
+	mustSave(t, s, want, blocks...)
+	must(t, s.Close())
+
+	got, gotBlocks, err := load(open(t, dir), want.Key)
+	must(t, err)
+	if got.Saved.IsZero() || got.Saved.After(time.Now()) {
+		t.Errorf("saved at %v", got.Saved)
+	}
+	got.Saved, got.Blocks = time.Time{}, nil
+	if !reflect.DeepEqual(*got, want) || !sameBlocks(gotBlocks, blocks) {
+		t.Error("the entry or its blocks changed")
+	}
+}
+
+func TestCommitAsksOnlyForWhatIsLacking(t *testing.T) {
+	s := open(t, t.TempDir())
+	a, b, c, d := block(1, 2000), block(2, 20), block(3, 2000), block(4, 2000)
+	id, err := s.Put(d)
+	must(t, err)
+	if got, err := s.Block(id); err != nil || !bytes.Equal(got, d) {
+		t.Errorf("a block that was put cannot be read back: %v", err)
+	}
+	asked := []int{
+		mustSave(t, s, Entry{Key: "x"}, a, b, a, d),
+		mustSave(t, s, Entry{Key: "x"}, a, b, c),
+		mustSave(t, s, Entry{Key: "y"}, c, a),
+	}
+	if want := []int{2, 1, 0}; !slices.Equal(asked, want) {
+		t.Errorf("asked for %v blocks, want %v", asked, want)
+	}
+}
+
+func TestCommitRefusesBadContent(t *testing.T) {
+	s := open(t, t.TempDir())
+	mustSave(t, s, Entry{Key: "x"}, block(1, 10))
+	e := &Entry{Key: "x", Blocks: []BlockID{IDOf(block(2, 10))}}
+	for name, content := range map[string]func(BlockID) ([]byte, error){
+		"none":    nil,
+		"wrong":   func(BlockID) ([]byte, error) { return block(3, 10), nil },
+		"failing": func(BlockID) ([]byte, error) { return nil, errors.New("no") },
+	} {
+		if s.Commit(e, content) == nil {
+			t.Errorf("%s: no error", name)
+		}
+		wantBlocks(t, s, "x", block(1, 10))
+	}
+}
+
+func span(from, to int) []uint64 {
+	var hashes []uint64
+	for i := from; i < to; i++ {
+		hashes = append(hashes, rand.NewPCG(uint64(i), 1).Uint64())
+	}
+	return normalSketch(hashes)
+}
+
+func TestClosest(t *testing.T) {
+	s := open(t, t.TempDir())
+	for _, e := range []Entry{
+		{Key: "small", Mode: "m", Sketch: span(0, 10)},
+		{Key: "large", Mode: "m", Sketch: span(0, 1000)},
+		{Key: "shifted", Mode: "m", Sketch: span(500, 1500)},
+		{Key: "stopped", Mode: "m", Sketch: span(2000, 2010)},
+		{Key: "finished", Mode: "m", Sketch: span(2000, 2010), Complete: true},
+		{Key: "moved", Mode: "m", Sketch: span(3000, 3010)},
+		{Key: "moved", Mode: "n", Sketch: span(3000, 3010)},
+	} {
+		mustSave(t, s, e)
+	}
+	for _, c := range []struct {
+		mode     string
+		from, to int
+		want     string
+	}{
+		{"m", 0, 12, "small"}, {"m", 10, 990, "large"}, {"m", 450, 1400, "shifted"}, {"m", 2000, 2009, "finished"},
+		{"m", 3000, 3010, ""}, {"n", 3000, 3010, "moved"}, {"n", 0, 10, ""}, {"m", 0, 0, ""},
+	} {
+		e, err := s.Closest(c.mode, span(c.from, c.to))
+		must(t, err)
+		got := ""
+		if e != nil {
+			got = e.Key
+		}
+		if got != c.want {
+			t.Errorf("closest to %v is %q", c, got)
+		}
+	}
+}
+
+// The store must behave as a map from keys to lists of blocks, whatever
+// compactions and reopenings come between.
+func TestRandomOperationsAgreeWithAMap(t *testing.T) {
+	dir, rng := t.TempDir(), rand.New(rand.NewPCG(1, 2))
+	s, model := open(t, dir), map[string][][]byte{}
+	for range 200 {
+		key := fmt.Sprint("scheme", rng.IntN(5))
+		switch n := rng.IntN(40); {
+		case n == 0:
+			must(t, s.DropAll())
+			clear(model)
+		case n == 1:
+			_, err := s.Compact()
+			must(t, err)
+		case n < 4:
+			must(t, s.Drop(key))
+			delete(model, key)
+		case n < 14:
+			must(t, s.Close())
+			s = open(t, dir)
+		default:
+			blocks := make([][]byte, rng.IntN(12))
+			for i := range blocks {
+				seed := rng.IntN(100)
+				blocks[i] = block(seed, seed*seed*seed/8)
+			}
+			mustSave(t, s, Entry{Key: key}, blocks...)
+			model[key] = blocks
+		}
+		entries, err := s.List()
+		must(t, err)
+		if len(entries) != len(model) {
+			t.Fatalf("%d entries, want %d", len(entries), len(model))
+		}
+		for key, blocks := range model {
+			wantBlocks(t, s, key, blocks...)
+		}
+	}
+}
+
+// The time to open a store goes with the number of its files.
+func TestSizeAndFilesLevelOff(t *testing.T) {
+	const blockSize = 20_000
+	dir := t.TempDir()
+	blocks := make([][]byte, 20)
+	for i := range blocks {
+		blocks[i] = block(i, blockSize)
+	}
+	for run := range 150 {
+		s := open(t, dir)
+		for i := range 1 + run/75*9 { // at first files mount faster, then bytes
+			blocks[(run+i)%len(blocks)] = block(100+10*run+i, blockSize)
+		}
+		mustSave(t, s, Entry{Key: "x"}, blocks...)
+		must(t, s.Close())
+		files, size, err := s.db.usage()
+		must(t, err)
+		if files > spareFiles+3 || size > int64(3*len(blocks)*blockSize+spareBytes) {
+			t.Fatalf("after run %d: %d files, %d bytes", run, files, size)
+		}
+	}
+	s := open(t, dir)
+	wantBlocks(t, s, "x", blocks...)
+	if s.folder.generation > 20 {
+		t.Errorf("compacted %d times", s.folder.generation-1)
+	}
+}
+
+func TestLargeBlocksAreFreedToo(t *testing.T) {
+	s := open(t, t.TempDir())
+	mustSave(t, s, Entry{Key: "x"}, block(1, 2*partSize+partSize/2))
+	if s.folder.generation != 1 {
+		t.Error("a first commit was compacted")
+	}
+	mustSave(t, s, Entry{Key: "x"}, block(2, 10))
+	if size, err := s.Size(); err != nil || size > spareBytes {
+		t.Errorf("%d bytes are left (%v)", size, err)
+	}
+}
