@@ -64,12 +64,25 @@ func (c *checker) literal(literal Literal) {
 		}
 		c.atom(l, true)
 	case *Comparison:
-		left, right := c.term(l.Left), c.term(l.Right)
-		if left != right && left != unknownKind && right != unknownKind {
-			c.report(l.Pos, "%s compares a %s with a %s", l.Op, left, right)
-		} else if left != unknownKind && left != l.Kind {
-			l.Kind = left
+		c.comparison(l)
+	}
+}
+
+func (c *checker) comparison(l *Comparison) {
+	var left, right Kind
+	if _, alone := l.Left.(*Variable); alone {
+		// If "x = term" fails to bind x, the mistake to report is the term's.
+		if right = c.term(l.Right); l.Op == "=" {
+			c.assign(l.Left, l.Right)
 		}
+		left = c.term(l.Left)
+	} else {
+		left, right = c.term(l.Left), c.term(l.Right)
+	}
+	if left != right && left != unknownKind && right != unknownKind {
+		c.report(l.Pos, "%s compares a %s with a %s", l.Op, left, right)
+	} else if left != unknownKind && left != l.Kind {
+		l.Kind = left
 	}
 }
 

@@ -81,7 +81,7 @@ func (p *parser) literal(negated bool) [][]Literal {
 		}
 		return [][]Literal{{&Comparison{Pos: t.pos, Op: op, Left: &Number{Pos: t.pos}, Right: &Number{Pos: t.pos}}}}
 	case t.kind == nameToken:
-		if next := p.peek(); next.is("(") || next.is(".") {
+		if next := p.peek(); next.is("(") || next.is(".") && qualifies(p.lexer) {
 			atom := p.atom()
 			atom.Negated = negated
 			return [][]Literal{{atom}}
@@ -153,12 +153,16 @@ func (p *parser) atom() *Atom {
 }
 
 func (p *parser) relationName() token {
+	qualified := qualifies(p.lexer)
 	name := p.name("a relation's name")
-	if p.token.is(".") {
-		if next := p.peek(); next.kind == nameToken && next.pos == (Pos{p.token.pos.Line, p.token.pos.Column + 1}) {
-			p.advance()
-			p.fail(name.pos, "qualified names, as of components, are not supported")
-		}
+	if qualified && p.accept(".") {
+		p.fail(name.pos, "qualified names, as of components, are not supported")
 	}
 	return name
+}
+
+// qualifies reports whether the name that l has just passed goes on, as in "c.name".
+func qualifies(l lexer) bool {
+	rest := l.source[l.offset:]
+	return len(rest) > 1 && rest[0] == '.' && isWordByte(rest[1]) && !isDirective(rest)
 }
