@@ -1,6 +1,9 @@
 // Package scheme reads higher-order recursion schemes and brings them to one
 // normal form: no λ inside a body, every body of sort o, every terminal fully
 // applied, and every distinct subterm of a body named once.
+//
+// Read runs the stages in turn: parse (which lifts functions as it meets them),
+// resolve, infer and build. None recurses on the input's size or depth.
 package scheme
 
 // Letters is a set of counted letters, bit i standing for Scheme.Letters[i].
@@ -19,15 +22,20 @@ type Options struct {
 // Scheme is a well-sorted scheme in normal form. It is never changed once read.
 type Scheme struct {
 	File      string
-	Rules     []Rule // Rules[0] is the start
-	Terminals []Terminal
-	Letters   []string // the letters' names; exactly one unless Options.Each is set
+	Rules     []Rule     // Rules[0] is the start
+	Terminals []Terminal // those that some rule uses
+	Letters   []string   // the letters' names; exactly one unless Options.Each is set
 
 	Written   int  // how many rules the file has
 	Order     int  // the highest order of a reachable nonterminal
 	Recursive bool // some reachable rule can reach itself
 	// Unsafe lists the unsafe arguments of reachable rules, in file order.
 	Unsafe []UnsafeTerm
+
+	names  names
+	ruleOf []int32 // by name; none if it names no rule
+	params []name  // the written parameters of all rules
+	sorts  sortTable
 }
 
 // Terminal is a constructor of the generated tree.
@@ -45,7 +53,7 @@ type Origin uint8
 // The origins of a rule.
 const (
 	Written  Origin = iota // in the file
-	Lifted                 // a fun inside a written rule
+	Lifted                 // a fun or _case inside a written rule
 	Wrapper                // "a x1 … xn -> a x1 … xn", for a terminal passed as a value
 	Selector               // an integer that _case selects by
 )
@@ -61,6 +69,8 @@ type Rule struct {
 	args      []int32
 	Pos       Pos
 	Arity     int32
+	sort      Sort
+	params    span // of Scheme.params; eta-expansion added the rest
 	Origin    Origin
 	Reachable bool
 }
@@ -97,4 +107,13 @@ type UnsafeTerm struct {
 	Rule, Node int32
 	Param      int32 // the variable
 	Pos        Pos
+}
+
+// Lookup returns the index in s.Rules of the rule with the given name.
+func (s *Scheme) Lookup(name string) (rule int32, ok bool) {
+	n, ok := s.names.find([]byte(name))
+	if !ok || s.ruleOf[n] == none {
+		return 0, false
+	}
+	return s.ruleOf[n], true
 }

@@ -1,0 +1,280 @@
+package scheme
+
+import (
+	"cmp"
+	"slices"
+)
+
+// inferred is the outcome of sort inference.
+type inferred struct {
+	table  sortTable
+	ofRule []Sort
+}
+
+// inference is one attempt to give every rule a sort.
+type inference struct {
+	*reader
+	unifier
+	// explain is set on the second attempt, which reports what is wrong. The
+	// first only finds out that something is.
+	explain bool
+	failed  bool
+	order   []int32 // of the rules, on the second attempt
+	ruleVar []sortVar
+	stack   []operand
+}
+
+// operand is an argument that waits for its head.
+type operand struct {
+	sort sortVar
+	at   int32
+}
+
+// inferSorts goes through the rules as they lie in memory, which is quick. If
+// that fails, it starts again with each rule before its callers, so that a
+// wrong call is blamed, and not the rule that it calls.
+func (r *reader) inferSorts() inferred {
+	in := r.newInference()
+	for rule := range r.rules {
+		if in.rule(int32(rule)); in.failed {
+			break
+		}
+	}
+	if sorts := in.finish(); !in.failed {
+		return sorts
+	}
+	w := r.newWalk()
+	for rule := range r.rules {
+		w.from(int32(rule))
+	}
+	in = r.newInference()
+	in.explain, in.order = true, w.finished
+	for _, rule := range in.order {
+		in.rule(rule)
+	}
+	return in.finish()
+}
+
+// newInference gives every name a sort that says only what its definition's
+// head or its declaration does.
+func (r *reader) newInference() *inference {
+	in := &inference{reader: r, unifier: newUnifier(2*len(r.params) + len(r.definitions) + r.terms/4 + 16)}
+	for i := range r.definitions {
+		d := &r.definitions[i]
+		if d.branches > 0 {
+			d.sort = in.caseSort(int32(d.branches))
+			continue
+		}
+		// The layout is that which paramVar and bodyVar rely on.
+		d.sort = sortVar(len(in.nodes))
+		for v := d.sort; v < d.bodyVar(); v += 2 {
+			in.nodes = append(in.nodes, sortNode{v + 1, v + 2}, sortNode{arg: tagUnknown})
+		}
+		in.unknown()
+	}
+	in.ruleVar = make([]sortVar, len(r.rules))
+	for i, rule := range r.rules {
+		in.ruleVar[i] = r.definitions[rule.definition].sort
+	}
+	for i := range r.terminals {
+		if t := &r.terminals[i]; t.arity == none || r.format == formatHorSat {
+			t.sort = in.unknown()
+		} else {
+			t.sort = in.ofTrees(t.arity)
+		}
+	}
+	for i := range r.integers {
+		r.integers[i].sort = in.unknown()
+	}
+	return in
+}
+
+func (d *definition) paramVar(i int32) sortVar { return d.sort + sortVar(2*i+1) }
+func (d *definition) bodyVar() sortVar         { return d.sort + sortVar(2*d.params.len()) }
+
+// caseSort is that of "_case n": an integer, which is a function that picks one
+// of n trees, then n branches of the result's sort.
+func (in *inference) caseSort(branches int32) sortVar {
+	branch := in.unknown()
+	sort := branch
+	for range branches {
+		sort = in.add(sortNode{branch, sort})
+	}
+	return in.add(sortNode{in.ofTrees(branches), sort})
+}
+
+// failing notes a failure and reports whether to explain it.
+func (in *inference) failing() bool {
+	in.failed = true
+	return in.explain
+}
+
+func (in *inference) rule(rule int32) {
+	for i := in.rules[rule].definition; i != none; i = in.definitions[i].next {
+		d := &in.definitions[i]
+		if len(d.body) == 0 {
+			continue
+		}
+		in.worked(len(d.body))
+		if body, ok := in.body(d); ok && !in.unify(d.bodyVar(), body.sort) && in.failing() {
+			in.errorf(body.at, "the body of %s has sort %s, but is used as having sort %s",
+				in.ruleName(rule), in.sortText(body.sort), in.sortText(d.bodyVar()))
+		}
+		if !in.unify(d.sort, in.ruleVar[rule]) && in.failing() {
+			in.errorf(d.text.first, "this rule gives %s the sort %s, but another gives it %s",
+				in.ruleName(rule), in.sortText(d.sort), in.sortText(in.ruleVar[rule]))
+		}
+	}
+}
+
+// body returns the sort of a body, or stops at its first fault.
+func (in *inference) body(d *definition) (operand, bool) {
+	stack := in.stack[:0]
+	for _, t := range d.body {
+		sort := in.headVar(d, t)
+		if t.args > 0 {
+			rest := len(stack) - int(t.args)
+			var ok bool
+			if sort, ok = in.apply(d, t, sort, stack[rest:]); !ok {
+				return operand{}, false
+			}
+			stack = stack[:rest]
+		}
+		stack = append(stack, operand{sort, t.at})
+	}
+	in.stack = stack
+	return stack[0], true
+}
+
+func (in *inference) headVar(d *definition, t term) sortVar {
+	switch t.kind {
+	case termParam:
+		return d.paramVar(t.head)
+	case termRule:
+		return in.ruleVar[t.head]
+	case termTerminal:
+		return in.terminals[t.head].sort
+	case termInteger:
+		return in.integers[t.head].sort
+	}
+	return in.unknown()
+}
+
+// apply returns the sort of t, given those of its head and its arguments.
+func (in *inference) apply(d *definition, t term, head sortVar, args []operand) (sortVar, bool) {
+	sort := head
+	for i, arg := range args {
+		sort = in.find(sort)
+		arrow := in.nodes[sort]
+		switch arrow.arg {
+		case tagGround:
+			if in.failing() {
+				in.tooManyArguments(d, t, head, args)
+			}
+			return 0, false
+		case tagUnknown:
+			arrow = sortNode{arg.sort, in.unknown()}
+			if t.kind == termTerminal {
+				arrow.arg = groundVar
+			}
+			in.nodes[sort] = arrow
+		}
+		if !in.unify(arrow.arg, arg.sort) {
+			if in.failing() {
+				in.wrongArgument(d, t, i, arg, arrow.arg)
+			}
+			return 0, false
+		}
+		sort = arrow.result
+	}
+	return sort, true
+}
+
+// finish applies the demands that come from no single body, and fixes the sorts.
+func (in *inference) finish() inferred {
+	if in.failed {
+		return inferred{}
+	}
+	if start := in.rules[0]; !in.unify(in.ruleVar[0], groundVar) && in.failing() {
+		in.errorf(start.at, "the start, %s, must have sort o and so take no arguments, but it has sort %s",
+			in.show(start.name), in.sortText(in.ruleVar[0]))
+	}
+	if in.format == formatHorSat {
+		in.settleIntegers()
+		in.settleTerminals()
+	}
+	f := freezer{unifier: &in.unifier, table: newSortTable(), frozen: make([]Sort, len(in.nodes))}
+	sorts := make([]Sort, len(in.rules))
+	for rule, v := range in.ruleVar {
+		in.worked(4)
+		sort, cycle := f.freeze(v)
+		if cycle != nil {
+			if in.failing() {
+				in.infiniteSort(int32(rule), cycle)
+			}
+			return inferred{}
+		}
+		sorts[rule] = sort
+	}
+	in.checkArities(&f.table, sorts)
+	return inferred{f.table, sorts}
+}
+
+func (in *inference) checkArities(table *sortTable, sorts []Sort) {
+	// A sort comes after its parts, so one pass finds those with a part that is too wide.
+	tooWide := make([]bool, len(table.info))
+	for s, info := range table.info {
+		tooWide[s] = info.arity > MaxArity || tooWide[info.arg] || tooWide[info.result]
+	}
+	if rule := slices.IndexFunc(sorts, func(s Sort) bool { return tooWide[s] }); rule >= 0 {
+		in.fatalf(in.rules[rule].at, "the sort of %s is over the arity limit of %d", in.ruleName(int32(rule)), MaxArity)
+	}
+}
+
+// settleTerminals fixes the arities of terminals that have no declaration.
+func (in *inference) settleTerminals() {
+	for i := range in.terminals {
+		t := &in.terminals[i]
+		if t.arity, _ = in.spine(t.sort); t.arity > MaxArity {
+			in.overArity(t.at)
+		}
+		in.grow(t.at, int(t.arity))
+		if !in.unify(t.sort, in.ofTrees(t.arity)) && in.failing() {
+			in.errorf(t.at, "%s is used as having sort %s, but it is a terminal, so its sort must be %s",
+				in.show(t.name), in.sortText(t.sort), in.sortText(in.ofTrees(t.arity)))
+		}
+	}
+}
+
+// settleIntegers finds how many branches each integer selects from. Where no
+// _case says, the largest integer that goes to the same place does.
+func (in *inference) settleIntegers() {
+	largestFirst := make([]*integer, len(in.integers))
+	for i := range in.integers {
+		largestFirst[i] = &in.integers[i]
+	}
+	slices.SortStableFunc(largestFirst, func(a, b *integer) int { return cmp.Compare(b.value, a.value) })
+	choices := map[sortVar]int32{}
+	for _, n := range largestFirst {
+		in.worked(1)
+		known, ok := choices[in.find(n.sort)]
+		if !ok {
+			var open bool
+			if known, open = in.spine(n.sort); open {
+				known = max(known, n.value+1)
+			}
+		}
+		switch n.choices = min(known, MaxArity); {
+		case known == 0 || !in.unify(n.sort, in.ofTrees(n.choices)):
+			if in.failing() {
+				in.errorf(n.at, "%d is used as having sort %s, but an integer can only be given to _case", n.value, in.sortText(n.sort))
+			}
+		case n.value >= known:
+			if in.failing() {
+				in.errorf(n.at, "%d is out of range: it goes to a _case %d, which selects by 0 to %d", n.value, known, known-1)
+			}
+		default:
+			choices[in.find(n.sort)] = known
+		}
+	}
+}

@@ -1,0 +1,50 @@
+package scheme
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+)
+
+// Load returns the contents of a file, refusing one of more than MaxBytes
+// without reading it.
+func Load(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }() // only read from
+	return LoadFrom(path, f)
+}
+
+// LoadFrom reads r to its end, or until it has given more than MaxBytes.
+func LoadFrom(name string, r io.Reader) ([]byte, error) {
+	return loadAtMost(name, r, MaxBytes)
+}
+
+func loadAtMost(name string, r io.Reader, limit int64) ([]byte, error) {
+	size := int64(0)
+	if f, ok := r.(*os.File); ok {
+		if info, err := f.Stat(); err == nil && info.IsDir() {
+			return nil, ErrorList{{File: name, Message: "this is a folder, not a scheme"}}
+		} else if err == nil && info.Mode().IsRegular() {
+			size = info.Size()
+		}
+	}
+	if size > limit {
+		return nil, tooLarge(name)
+	}
+	text := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+	if _, err := text.ReadFrom(io.LimitReader(r, limit+1)); err != nil {
+		return nil, fmt.Errorf("reading %s: %w", name, err)
+	}
+	if int64(text.Len()) > limit {
+		return nil, tooLarge(name)
+	}
+	return text.Bytes(), nil
+}
+
+func tooLarge(file string) error {
+	return ErrorList{{File: file, Message: fmt.Sprintf("the file is over the limit of %d GiB of text", MaxBytes>>30)}}
+}

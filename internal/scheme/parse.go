@@ -1,0 +1,248 @@
+package scheme
+
+import "bytes"
+
+// parser reads the sections of a file and the heads of its rules.
+type parser struct {
+	lexer
+	bodies arena[term]
+
+	// The state of the rule being read.
+	scope  []binding
+	frames []frame
+	parens []int32 // the offsets of those still open
+	funs   []openFun
+	output []term
+	// captured is scratch for lambda lifting.
+	captured []capture
+}
+
+// binding is a parameter in scope.
+type binding struct {
+	name     name
+	shadowed int32 // the name's binding before this one
+	position int32 // while a function is lifted, its place among the captured, or none
+}
+
+func (r *reader) newParser() *parser {
+	return &parser{lexer: lexer{reader: r}, bodies: newArena[term](len(r.text) / 8)}
+}
+
+// parse reads the whole text, telling the format by its first token.
+func (r *reader) parse() {
+	p := r.newParser()
+	p.next()
+	switch {
+	case p.is("%BEGING"):
+		p.format = formatHorSat
+		p.next()
+		p.grammar("%ENDG")
+		p.automaton()
+	case p.is("Grammar"):
+		p.declareBuiltins()
+		p.sectionWord()
+		p.grammar("End.")
+		p.terminalSection()
+	case p.token == tokenEOF:
+		p.fatalf(0, `the file has no scheme: expected "Grammar." or "%%BEGING"`)
+	default:
+		p.expected(`"Grammar." (InfSat's syntax) or "%BEGING" (HorSat's) at the start`)
+		panic(bailout{})
+	}
+}
+
+// sectionWord passes a word such as "Grammar" and its period.
+func (p *parser) sectionWord() {
+	word := p.name
+	if p.next(); p.token == tokenPeriod {
+		p.next()
+		return
+	}
+	p.errorf(p.previousEnd, "a period is missing after %s", keywords[word])
+}
+
+// atSection reports whether the token is the given word of InfSat's syntax,
+// and is not being used as the name of a rule.
+func (p *parser) atSection(word name) bool {
+	if p.format != formatInfSat || p.token != tokenUpper || p.name != word {
+		return false
+	}
+	ahead := p.lexer
+	ahead.next()
+	return ahead.token != tokenLower && ahead.token != tokenArrow
+}
+
+// grammar reads rules up to and including the given end.
+func (p *parser) grammar(end string) {
+	for p.token != tokenEOF && p.token != tokenSection && !p.atSection(wordEnd) && !p.atSection(wordTerminals) {
+		p.rule()
+	}
+	p.grammarEnd = p.at
+	switch {
+	case p.atSection(wordEnd):
+		p.sectionWord()
+	case p.is(end):
+		p.next()
+	default:
+		p.expected(`a rule or "` + end + `"`)
+		if p.format == formatInfSat && p.token == tokenSection {
+			panic(bailout{})
+		}
+	}
+	if len(p.rules) == 0 {
+		if len(p.faults) == 0 {
+			p.errorf(p.grammarEnd, "the grammar has no rules")
+		}
+		panic(bailout{})
+	}
+}
+
+// automaton passes over what follows a HorSat grammar. It only makes sure that
+// no rules are lost there.
+func (p *parser) automaton() {
+	if p.token == tokenEOF {
+		return
+	}
+	if !bytes.HasPrefix(p.text[p.at:], []byte("%BEGIN")) {
+		p.expected("an automaton or the end of the file after %ENDG")
+		return
+	}
+	for i := int(p.at); i < len(p.text); i++ {
+		switch rest := p.text[i:]; {
+		case bytes.HasPrefix(rest, []byte("/*")):
+			end, _ := commentEnd(p.text, i)
+			i = end - 1
+		case bytes.HasPrefix(rest, []byte("%BEGING")):
+			p.errorf(int32(i), "a second grammar: a file holds one scheme")
+			return
+		}
+	}
+}
+
+// rule reads "F x y -> body." After an error it moves on to the next rule,
+// and F stays defined, with nothing known of its sort.
+func (p *parser) rule() {
+	if p.token != tokenUpper {
+		if p.token == tokenLower {
+			p.errorf(p.at, "a rule starts with a nonterminal, in upper case, but %s is in lower case", p.show(p.name))
+		} else {
+			p.expected("a rule")
+		}
+		p.skipPastPeriod()
+		return
+	}
+	n, at := p.name, p.at
+	index := p.define(n, at)
+	d := p.definitions[index]
+	d.lifted.first = int32(len(p.rules))
+	p.next()
+	if !p.parameters() {
+		p.skipPastPeriod()
+	} else if p.body(n) {
+		d.body, d.params = p.keep(p.output), p.keepParams(p.scope)
+	}
+	d.text, d.lifted.last = span{at, p.previousEnd}, int32(len(p.rules))
+	p.definitions[index] = d
+	p.unbind(0)
+}
+
+// define adds an empty definition of a written nonterminal and returns its index.
+func (p *parser) define(n name, at int32) int32 {
+	p.written++
+	known := p.symbols[n].rule
+	if known == none {
+		p.symbols[n].rule = p.addRule(n, at, Written)
+		return int32(len(p.definitions) - 1)
+	}
+	rule := &p.rules[known]
+	if p.format == formatInfSat {
+		p.errorf(at, "%s already has a rule, on line %d; join the two bodies with b for a choice", p.show(n), p.lineOf(rule.at))
+		p.addRule(n, at, Written) // checked like any other, but never referred to
+		return int32(len(p.definitions) - 1)
+	}
+	rule.definition = p.addDefinition(at, rule.definition)
+	return rule.definition
+}
+
+func (p *parser) addRule(n name, at int32, origin Origin) int32 {
+	p.rules = append(p.rules, nonterminal{name: n, definition: p.addDefinition(at, none), at: at, origin: origin})
+	return int32(len(p.rules) - 1)
+}
+
+func (p *parser) addDefinition(at, next int32) int32 {
+	if len(p.definitions) == MaxRules {
+		p.fatalf(at, "the scheme is over the limit of %d rules", MaxRules)
+	}
+	p.definitions = append(p.definitions, definition{next: next, text: span{at, at}})
+	return int32(len(p.definitions) - 1)
+}
+
+// parameters brings "x y ->" into scope.
+func (p *parser) parameters() bool {
+	first := int32(len(p.scope))
+	for ; p.token == tokenLower && p.name != p.funWord(); p.next() {
+		s := &p.symbols[p.name]
+		if s.binding >= first {
+			p.errorf(p.at, "the parameter %s is named twice", p.show(p.name))
+		}
+		if int32(len(p.scope))-first == MaxArity {
+			p.overArity(p.at)
+		}
+		p.scope = append(p.scope, binding{name: p.name, shadowed: s.binding, position: none})
+		s.binding = int32(len(p.scope) - 1)
+	}
+	if p.token != tokenArrow {
+		p.expected(`a parameter, which starts in lower case, or "->"`)
+		return false
+	}
+	p.next()
+	return true
+}
+
+// unbind leaves the first n parameters in scope.
+func (p *parser) unbind(n int32) {
+	for i := int32(len(p.scope)) - 1; i >= n; i-- {
+		p.symbols[p.scope[i].name].binding = p.scope[i].shadowed
+	}
+	p.scope = p.scope[:n]
+}
+
+func (p *parser) keep(body []term) []term {
+	p.terms += len(body)
+	return p.bodies.clone(body)
+}
+
+func (p *parser) keepParams(scope []binding) span {
+	first := int32(len(p.params))
+	for _, b := range scope {
+		p.params = append(p.params, b.name)
+	}
+	return span{first, int32(len(p.params))}
+}
+
+func (p *parser) skipPastPeriod() {
+	for ; p.token != tokenEOF && !p.is("%ENDG") && !p.atGrammarEnd(); p.next() {
+		p.worked(1)
+		if p.token == tokenPeriod {
+			p.next()
+			return
+		}
+	}
+}
+
+// atGrammarEnd reports whether the token is an "End" that closes a section
+// although a rule is still open, rather than a nonterminal of that name.
+func (p *parser) atGrammarEnd() bool {
+	if !p.atSection(wordEnd) {
+		return false
+	}
+	ahead := *p
+	if ahead.next(); ahead.token == tokenPeriod {
+		ahead.next()
+	}
+	return ahead.token == tokenEOF || ahead.atSection(wordTerminals)
+}
+
+func (r *reader) overArity(at int32) {
+	r.fatalf(at, "the arity here is over the limit of %d", MaxArity)
+}

@@ -1,0 +1,115 @@
+package scheme
+
+// This file holds what the parser hands to the later stages.
+
+// none is the absent index.
+const none = -1
+
+// span is a range of some slice.
+type span struct{ first, last int32 }
+
+func (s span) len() int32 { return s.last - s.first }
+
+// format is the syntax that a file is written in.
+type format uint8
+
+const (
+	formatInfSat format = iota
+	formatHorSat
+)
+
+// termKind says what term.head is.
+type termKind uint8
+
+const (
+	termMissing  termKind = iota // nothing yet, or a name that was reported as undefined
+	termUpper                    // a name; resolve makes it termRule
+	termLower                    // a name that is no parameter; resolve makes it termTerminal
+	termParam                    // an index among the parameters
+	termRule                     // an index in reader.rules
+	termTerminal                 // an index in reader.terminals
+	termInteger                  // an index in reader.integers
+)
+
+// term is a head applied to arguments. A body is a list of terms in postfix
+// order, so each pass over it is a loop with a stack: a term pops its arguments.
+type term struct {
+	head int32
+	at   int32 // the head's offset in the text
+	args uint16
+	kind termKind
+}
+
+// definition is one "F x y -> body", written or lifted.
+type definition struct {
+	body     []term // empty for a _case, and after a syntax error
+	params   span   // of reader.params
+	text     span   // from the name to just after the period
+	lifted   span   // of reader.rules: the functions inside a written rule
+	next     int32  // another definition of the same nonterminal, or none
+	sort     sortVar
+	captured uint16 // how many of the parameters lambda lifting put in front
+	branches uint16 // of a _case; 0 for anything else
+}
+
+// nonterminal is a rule before its definitions are merged.
+type nonterminal struct {
+	name       name
+	definition int32 // the first of a list
+	at         int32
+	origin     Origin
+	reachable  bool
+}
+
+// terminal is a Terminal while the file is read.
+type terminal struct {
+	name     name
+	at       int32 // its declaration, or else its first use; none for a built-in
+	arity    int32 // none until inferred
+	index    int32 // in Scheme.Terminals; none while unused
+	sort     sortVar
+	all      bool
+	counted  bool
+	letters  Letters
+	declared bool // in the file
+}
+
+// integer is one occurrence of a number that _case selects by.
+type integer struct {
+	value, at int32
+	choices   int32 // how many branches it selects from
+	sort      sortVar
+}
+
+// symbol is what a name stands for; each part may be none.
+type symbol struct {
+	rule     int32
+	terminal int32
+	binding  int32 // the innermost parameter of that name in parser.scope
+}
+
+// arena hands out slices from large blocks: no allocation for each rule, and
+// no copying as the total grows.
+type arena[T any] struct {
+	free  []T
+	block int
+}
+
+// newArena returns an arena for about so many elements.
+func newArena[T any](expected int) arena[T] {
+	const smallest, largest = 32, 1 << 14
+	return arena[T]{block: min(max(expected/4, smallest), largest)}
+}
+
+func (a *arena[T]) clone(s []T) []T {
+	if len(s) > len(a.free) {
+		if len(s) > a.block/4 {
+			return append(make([]T, 0, len(s)), s...)
+		}
+		a.free = make([]T, a.block)
+	}
+	kept := a.free[:len(s):len(s)]
+	a.free = a.free[len(s):]
+	copy(kept, s)
+	return kept
+}
