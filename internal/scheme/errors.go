@@ -19,6 +19,9 @@ type Error struct {
 // Error gives "file:line:column: cause", then the source line and a caret.
 func (e *Error) Error() string {
 	file := source.Escape(e.File)
+	if file == "" && e.Pos.Line == 0 {
+		return e.Message
+	}
 	if e.Pos.Line == 0 {
 		return file + ": " + e.Message
 	}
