@@ -110,6 +110,7 @@ func (e *Engine) decode(p *partition, data []byte) error {
 			step := in.Next()
 			stamp += step>>1 ^ -(step & 1)
 			row[0] |= indexed
+			p.present |= r.bit()
 			row[r.stampAt] = stamp
 		}
 		if flags&pending != 0 {

@@ -104,6 +104,7 @@ func (e *Engine) indexRow(p *partition, r *Relation, ref uint32) {
 		return
 	}
 	p.words[ref] |= indexed
+	p.present |= r.bit()
 	for _, x := range r.indexes {
 		if p.built&x.bit != 0 {
 			e.addToIndex(p, x, ref)

@@ -210,13 +210,16 @@ func (e *Engine) lookup(r *Relation, where *Value, key []*Value, visit rowStep) 
 func (e *Engine) probe(x *index, where *Value, key []*Value, visit rowStep) step {
 	values := make([]Value, len(key))
 	var current *partition
-	going := true
+	going, bit := true, x.relation.bit()
 	visitBit := func(ref uint32) bool {
 		going = visit(current, ref)
 		return going
 	}
 	return func() bool {
 		p := e.partitionAt(x.relation, where)
+		if p.present&bit == 0 {
+			return true
+		}
 		if p.built&x.bit == 0 {
 			e.buildIndex(p, x)
 		}
@@ -245,7 +248,7 @@ func (e *Engine) probe(x *index, where *Value, key []*Value, visit rowStep) step
 func (e *Engine) scan(r *Relation, where *Value, visit rowStep) step {
 	return func() bool {
 		p := e.partitionAt(r, where)
-		return p.eachRow(r, visible, func(ref uint32) bool { return visit(p, ref) && e.tick(1) })
+		return p.present&r.bit() == 0 || p.eachRow(r, visible, func(ref uint32) bool { return visit(p, ref) && e.tick(1) })
 	}
 }
 

@@ -54,6 +54,7 @@ type partition struct {
 	slots   []uint32
 	bitmaps []*roaring.Bitmap
 	built   uint64 // the indexes that exist here, by index.bit
+	present uint64 // Relation.bit of each relation that has had an indexed row here
 	used    uint32 // slots in use
 	refMask uint32
 	id      Value

@@ -12,10 +12,17 @@ type Fact struct {
 	ref       uint32
 }
 
-// Place returns two small numbers that identify a fact of a partitioned relation.
-func (f Fact) Place() (partition Value, offset uint32) { return f.partition.id, f.ref }
+// minTracedRow pads traced rows, so that places can be denser than references.
+const minTracedRow = 4
 
-func (e *Engine) relationOf(f Fact) *Relation { return e.relations[f.partition.words[f.ref]&idMask] }
+// Place returns two small numbers that tell a fact from all others of
+// partitioned, traced relations.
+func (f Fact) Place() (partition Value, place int) {
+	return f.partition.id, int(f.ref / minTracedRow)
+}
+
+// RelationOf returns the relation of a fact.
+func (e *Engine) RelationOf(f Fact) *Relation { return e.relations[f.partition.words[f.ref]&idMask] }
 
 // Find returns a fact of a traced relation, if it has been derived.
 func (r *Relation) Find(tuple ...Value) (Fact, bool) {
@@ -23,10 +30,10 @@ func (r *Relation) Find(tuple ...Value) (Fact, bool) {
 	return Fact{p, ref}, ref != 0 && p.words[ref]&alive != 0
 }
 
-// Tuple returns a fact's relation, and its tuple in place of buffer's contents.
-func (e *Engine) Tuple(f Fact, buffer []Value) (*Relation, []Value) {
-	r := e.relationOf(f)
-	return r, r.readRow(f.partition, f.ref, slices.Grow(buffer[:0], r.arity)[:r.arity])
+// Tuple returns a fact's columns, in place of buffer's contents.
+func (e *Engine) Tuple(f Fact, buffer []Value) []Value {
+	r := e.RelationOf(f)
+	return r.readRow(f.partition, f.ref, slices.Grow(buffer[:0], r.arity)[:r.arity])
 }
 
 // Firings calls visit for each firing that derives a fact of a traced relation,
@@ -34,7 +41,7 @@ func (e *Engine) Tuple(f Fact, buffer []Value) (*Relation, []Value) {
 // slice is reused, and visit must not call Firings.
 func (e *Engine) Firings(f Fact, visit func(premises []Fact)) {
 	p := f.partition
-	for firing := p.words[f.ref+e.relationOf(f).firingsAt]; firing != 0; firing = p.words[firing+1] {
+	for firing := p.words[f.ref+e.RelationOf(f).firingsAt]; firing != 0; firing = p.words[firing+1] {
 		e.premises = e.premises[:0]
 		for words := p.premiseWords(firing); len(words) > 0; words = words[1:] {
 			premise := Fact{p, words[0]}

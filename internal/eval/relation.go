@@ -51,6 +51,8 @@ func (e *Engine) newRelation(name string, arity int, partitioned bool, stratum i
 	return r
 }
 
+func (r *Relation) bit() uint64 { return 1 << (r.id % 64) }
+
 // layOut fixes the shape of r's rows.
 func (r *Relation) layOut() {
 	for c := range r.arity {
@@ -70,6 +72,9 @@ func (r *Relation) layOut() {
 	r.countAt = extra(r.engine.options.Incremental)
 	r.stampAt = extra(r.engine.options.Incremental)
 	r.setAt = extra(r.setColumn >= 0)
+	if r.traced {
+		r.rowSize = max(r.rowSize, minTracedRow)
+	}
 }
 
 // locate splits a tuple into its partition and its stored columns.

@@ -60,7 +60,7 @@ func (e *Engine) removeDoomed(stop int64) bool {
 }
 
 func (e *Engine) remove(f Fact) {
-	p, ref, r := f.partition, f.ref, e.relationOf(f)
+	p, ref, r := f.partition, f.ref, e.RelationOf(f)
 	e.stopAggregators(r)
 	e.join(r.positive, f, true)
 	p.words[ref] &^= visible | doomed

@@ -1,12 +1,15 @@
 package eval
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 )
 
-// Limits end one call of Run early. Zero means no limit.
+// Limits make Run return when one of the engine's Stats reaches them. Zero
+// means no limit.
 type Limits struct {
 	Firings  int64
 	Removals int64
@@ -56,13 +59,6 @@ func (e *Engine) tick(rows int) bool {
 	return e.watch.ctx == nil || e.watch.ctx.Err() == nil || e.fail(ErrAbandoned)
 }
 
-func bound(count, limit int64) int64 {
-	if limit <= 0 {
-		return 1<<63 - 1
-	}
-	return count + limit
-}
-
 // Run brings the derived facts up to date with the given ones. Unless it
 // returns RemovalLimit or an error, every fact that it leaves in a program
 // without negation or aggregates is true.
@@ -71,9 +67,9 @@ func (e *Engine) Run(ctx context.Context, limits Limits) (Status, error) {
 	e.watch.ctx = ctx
 	defer func() { e.watch.ctx = nil }()
 	e.watch.stop = Stats{
-		Firings: bound(e.stats.Firings, limits.Firings),
-		Removed: bound(e.stats.Removed, limits.Removals),
-		Rounds:  bound(e.stats.Rounds, limits.Rounds),
+		Firings: cmp.Or(limits.Firings, math.MaxInt64),
+		Removed: cmp.Or(limits.Removals, math.MaxInt64),
+		Rounds:  cmp.Or(limits.Rounds, math.MaxInt64),
 	}
 	for e.err == nil {
 		if !e.removeDoomed(e.watch.stop.Removed) {
@@ -197,7 +193,7 @@ func (e *Engine) activate(f Fact) {
 	}
 	p.words[ref] &^= pending
 	p.dirty = true
-	r := e.relationOf(f)
+	r := e.RelationOf(f)
 	switch {
 	case r.setColumn >= 0:
 		e.activateSet(p, r, ref)

@@ -103,7 +103,7 @@ func (e *Engine) queuePlaces() []uint32 {
 				if f.ref == 0 {
 					waits = e.partitions[id] == nil
 				} else {
-					waits = f.partition.words[f.ref]&pending != 0 && e.relationOf(f).own == nil
+					waits = f.partition.words[f.ref]&pending != 0 && e.RelationOf(f).own == nil
 				}
 				if waits && places[id] == settled {
 					places[id] = uint32(firstPlace + stratum*(maxCost+1) + cost)

@@ -1,0 +1,41 @@
+// Package check decides whether a higher-order recursion scheme can emit a
+// counted terminal an unbounded number of times.
+//
+// File and Source check one scheme, in InfSat's or HorSat's syntax. A Session
+// checks one version after another, and works out only what each edit touched.
+//
+// A limit, or the end of the context, gives the verdict Unknown and no error.
+// Errors are for bad input, which they locate by file, line and column, and for
+// a store that cannot be used.
+package check
+
+import (
+	"context"
+	"errors"
+
+	"infsat-dl/internal/scheme"
+)
+
+// File checks the scheme in a file.
+func File(ctx context.Context, path string, options Options) (*Result, error) {
+	text, err := scheme.Load(path)
+	if err != nil {
+		return nil, err
+	}
+	return Source(ctx, path, text, options)
+}
+
+// Source checks the scheme in text. Messages call it name, and a store files it
+// under name, taken as a path.
+func Source(ctx context.Context, name string, text []byte, options Options) (*Result, error) {
+	// Facts that are neither edited nor stored need no counts, and are quicker.
+	s := newSession(options, options.Store != "")
+	result, err := s.Check(ctx, name, text)
+	if err == nil {
+		err = s.Save(ctx)
+	}
+	if err = errors.Join(err, s.Close()); err != nil {
+		return nil, err
+	}
+	return result, nil
+}

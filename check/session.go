@@ -1,0 +1,114 @@
+package check
+
+import (
+	"context"
+	"time"
+
+	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/scheme"
+)
+
+// Session checks successive versions of a scheme. It is not safe for concurrent use.
+type Session struct {
+	options  Options
+	analysis *analysis.Analysis
+	archive  archive
+}
+
+// NewSession returns a session, to be closed after use.
+func NewSession(options Options) *Session { return newSession(options, true) }
+
+func newSession(options Options, editable bool) *Session {
+	config := analysis.Config{Editable: editable, Sets: len(options.Each) > 0}
+	if options.Exact {
+		config.Without = analysis.Pruning
+	}
+	a := analysis.New(config)
+	return &Session{options: options, analysis: a, archive: archive{options: options, analysis: a}}
+}
+
+// Check checks a version of the scheme, starting from the facts of the last
+// one, or from the store. After bad input the session is as it was before, and
+// after Unknown for a limit, checking the same text again goes on.
+func (s *Session) Check(ctx context.Context, name string, text []byte) (*Result, error) {
+	started := time.Now()
+	limited, stop := s.options.limit(ctx)
+	defer stop()
+	result, err := s.check(limited, name, text, started)
+	if err != nil && endedBy(limited, err) {
+		result, err = &Result{Verdict: Unknown, Reason: reasonOf(limited)}, nil
+	}
+	if err != nil {
+		return nil, s.archive.explain(err)
+	}
+	result.File = name
+	result.Stats.Seconds = time.Since(started).Seconds()
+	return result, nil
+}
+
+func (s *Session) check(ctx context.Context, name string, text []byte, started time.Time) (*Result, error) {
+	o, observe := s.options, analysis.Observer(ctx)
+	version := s.archive.versionOf(name, text)
+	if observe == nil {
+		if result, err := s.archive.recall(ctx, version); result != nil || err != nil {
+			return result, err
+		}
+	}
+	read, err := scheme.Read(ctx, name, text, scheme.Options{Count: o.Count, Each: o.Each, Tree: o.Tree})
+	if err != nil {
+		return nil, err
+	}
+	s.analysis.Set(read)
+	result := describe(read, o)
+	s.archive.begin(version, result)
+	if !read.Recursive && !o.Full {
+		result.Verdict, result.Reason = Bounded, NonRecursive
+	} else if err := s.decide(ctx, result, started); err != nil {
+		return nil, err
+	}
+	s.archive.end(result)
+	if observe != nil {
+		observe(s.analysis)
+	}
+	return result, nil
+}
+
+// progressEvery is how often Options.Progress is called, at most.
+const progressEvery = 50 * time.Millisecond
+
+func (s *Session) decide(ctx context.Context, result *Result, started time.Time) error {
+	if err := s.archive.resume(ctx); err != nil {
+		return err
+	}
+	reported := time.Now()
+	goal := analysis.Goal{Full: s.options.Full, MaxRounds: int64(s.options.MaxRounds), Pause: func() error {
+		if s.options.Progress != nil && time.Since(reported) >= progressEvery {
+			reported = time.Now()
+			s.options.Progress(s.stats(started))
+		}
+		return s.archive.checkpoint(ctx)
+	}}
+	outcome, err := s.analysis.Decide(ctx, goal)
+	if err != nil {
+		return err
+	}
+	result.Stats = s.stats(started)
+	conclude(ctx, result, s.analysis.Scheme(), outcome, s.options)
+	return nil
+}
+
+func (s *Session) stats(started time.Time) Stats {
+	counts := s.analysis.Stats()
+	return Stats{
+		Facts: counts.Facts, Derived: counts.Derived, Reused: counts.Reused, Rounds: counts.Rounds,
+		Seconds: time.Since(started).Seconds(),
+	}
+}
+
+// Save writes the facts and the last result to Options.Store, if there is one.
+// It works after the context has ended too, so that an interrupted check is
+// not lost; the context only bounds the wait for a shared store.
+func (s *Session) Save(ctx context.Context) error { return s.archive.explain(s.archive.save(ctx)) }
+
+// Close releases the store, without saving. The session cannot be used afterwards.
+func (s *Session) Close() error { return s.archive.close() }

@@ -1,0 +1,173 @@
+package analysis
+
+import (
+	"context"
+	"errors"
+	"math/big"
+	"slices"
+
+	"infsat-dl/internal/derivation"
+	"infsat-dl/internal/eval"
+	"infsat-dl/internal/scheme"
+	"infsat-dl/internal/types"
+)
+
+// Goal says how far Decide goes.
+type Goal struct {
+	Full      bool // to the fixpoint, even past a productive cycle
+	MaxRounds int64
+	// Pause, if set, is called every few milliseconds, at a point where the
+	// analysis can be stored. Its error ends Decide.
+	Pause func() error
+}
+
+// Outcome is what the facts show.
+type Outcome struct {
+	// Status says why evaluation stopped; FiringLimit stands for an early stop.
+	Status eval.Status
+	// Growth is over the graph below the start's productive typings. It is nil
+	// if evaluation was cancelled or has not been asked for.
+	Growth *derivation.Growth
+	// Root is the judgment that the start produces every letter, or derivation.None.
+	Root int32
+	// Unbounded says that Root has derivations as productive as one likes.
+	Unbounded bool
+	// Duplicates says that some derivation of Root duplicates a letter.
+	Duplicates bool
+	// Together lists the largest nonempty sets of letters shown to be unbounded
+	// together, and AnyDuplicates is Duplicates for all the start's typings.
+	Together      []scheme.Letters
+	AnyDuplicates bool
+	// Max is the largest count of the one letter, if the facts show it exactly.
+	Max *big.Int
+}
+
+const (
+	firstSlice = 512     // firings before the first look for a cycle
+	maxSlice   = 1 << 16 // firings between pauses
+)
+
+// Decide derives facts until they settle the question or a limit is reached.
+// A cancelled context is an outcome, not an error.
+func (a *Analysis) Decide(ctx context.Context, goal Goal) (Outcome, error) {
+	outcome, err := a.search(ctx, goal)
+	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, eval.ErrAbandoned)) {
+		outcome, err = Outcome{Status: eval.Cancelled, Root: derivation.None}, nil
+	}
+	if !a.resumed && a.table != nil {
+		a.freshTypes = a.table.Len()
+	}
+	a.outcome = outcome
+	return outcome, err
+}
+
+// search looks for a cycle each time the work has grown by half, so that
+// looking costs a fixed share of the time.
+func (a *Analysis) search(ctx context.Context, goal Goal) (Outcome, error) {
+	if err := a.sync(ctx); err != nil {
+		return Outcome{}, err
+	}
+	var work, looked int64
+	for {
+		due := max(firstSlice, looked+looked/2, (a.before.Facts+int64(a.size))/8)
+		limits := a.limits(goal, min(maxSlice, due-work))
+		firings := a.engine.Stats().Firings
+		status, err := a.engine.Run(ctx, limits)
+		work += a.engine.Stats().Firings - firings
+		switch {
+		case err != nil:
+			return Outcome{}, err
+		case status == eval.Cancelled:
+			return Outcome{}, ctx.Err()
+		case status == eval.RemovalLimit || status == eval.FiringLimit && a.reverse():
+			if err := a.startAfresh(ctx); err != nil {
+				return Outcome{}, err
+			}
+			work, looked = 0, 0
+			continue
+		case status != eval.FiringLimit:
+			return a.read(ctx, status)
+		}
+		if work >= due {
+			looked = work
+			if !goal.Full {
+				if outcome, err := a.read(ctx, status); err != nil || outcome.Unbounded {
+					return outcome, err
+				}
+			}
+		}
+		if goal.Pause != nil {
+			if err := goal.Pause(); err != nil {
+				return Outcome{}, err
+			}
+		}
+	}
+}
+
+func (a *Analysis) limits(goal Goal, firings int64) eval.Limits {
+	limits := eval.Limits{
+		Firings:  a.engine.Stats().Firings + firings,
+		Removals: a.before.Removed + max(fewFacts, a.before.Facts/3),
+	}
+	if goal.MaxRounds > 0 {
+		limits.Rounds = a.before.Rounds + min(goal.MaxRounds, 1<<62)
+	}
+	return limits
+}
+
+// reverse turns 0-CFA round if it has outgrown its budget. The budget grows at
+// each turn, so the cost stays within a fixed factor of the better direction's.
+func (a *Analysis) reverse() bool {
+	closure := "holds"
+	if a.mode.Backward {
+		closure = "applies"
+	}
+	if a.engine.Relation(closure).Len() <= (4*a.size+20_000)<<(2*(a.reversals/2)) {
+		return false
+	}
+	a.reversals++
+	return true
+}
+
+// read works out the outcome from the facts so far.
+func (a *Analysis) read(ctx context.Context, status eval.Status) (Outcome, error) {
+	outcome := Outcome{Status: status, Root: derivation.None}
+	all := scheme.Letters(1<<len(a.scheme.Letters) - 1)
+	var roots []eval.Fact
+	for letters := all; letters > 0; letters-- {
+		if root, ok := a.engine.Relation("typed").Find(a.ids[0], eval.Value(letters), types.Empty); ok {
+			if letters == all {
+				outcome.Root = 0
+			}
+			roots = append(roots, root)
+		}
+	}
+	graph, err := a.source().Read(ctx, roots, derivation.Everything)
+	if err != nil {
+		return outcome, err
+	}
+	outcome.Growth = graph.Growth()
+	for root := range int32(len(roots)) {
+		component := outcome.Growth.Of(root)
+		outcome.AnyDuplicates = outcome.AnyDuplicates || component.Duplicates
+		outcome.Duplicates = outcome.Duplicates || component.Duplicates && root == outcome.Root
+		for _, set := range component.Together {
+			if set != 0 {
+				outcome.Together = derivation.WithSet(outcome.Together, set)
+			}
+		}
+	}
+	slices.Sort(outcome.Together)
+	outcome.Unbounded = slices.Contains(outcome.Together, all)
+	if status == eval.Fixpoint && len(a.scheme.Letters) == 1 && !outcome.Unbounded && !outcome.Duplicates {
+		outcome.Max = new(big.Int)
+		if outcome.Root != derivation.None {
+			outcome.Max = outcome.Growth.Heaviest(outcome.Root)
+		}
+	}
+	return outcome, nil
+}
+
+func (a *Analysis) source() derivation.Source {
+	return derivation.Source{Engine: a.engine, Scheme: a.scheme, Types: a.table, Rules: a.rules}
+}

@@ -1,0 +1,148 @@
+// Package types gives the types and environments of the type system their IDs.
+//
+// A function's parameters are numbered from the right, the last being 1. A type
+// is then a sorted list of requirements (position, letters, type), highest
+// position first, and the empty list is r. An environment is such a list too, so
+// the environment of a rule's body is the type of its nonterminal, and the type
+// of a partial application is a suffix of its head's type.
+package types
+
+import (
+	"cmp"
+	"iter"
+	"math"
+
+	"infsat-dl/internal/scheme"
+)
+
+// ID names a type or an environment. Equal lists have equal IDs.
+type ID = uint32
+
+// Empty is the type r, and the environment with no bindings.
+const Empty ID = 0
+
+// Requirement asks that the argument at Position have Type and produce Letters.
+// In an environment it is a binding of the parameter at Position.
+type Requirement struct {
+	Type     ID
+	Position uint16
+	Letters  scheme.Letters
+}
+
+// compare orders the requirements of a list.
+func (r Requirement) compare(other Requirement) int {
+	return cmp.Compare(other.key(), r.key())
+}
+
+func (r Requirement) key() uint64 {
+	return uint64(r.Position)<<40 | uint64(r.Type)<<8 | uint64(r.Letters)
+}
+
+// cell is a list's first requirement, with what is known of the whole list.
+type cell struct {
+	first     Requirement
+	rest      ID
+	signature uint32 // one hashed bit per requirement, to refute inclusions quickly
+	size      uint16 // as a tree, saturating
+	letters   scheme.Letters
+	linear    bool
+}
+
+// Table holds the lists made so far. It is not safe for concurrent use.
+type Table struct {
+	cells []cell
+	slots []ID // open addressing; Empty is free
+
+	unions []merge // a cache that overwrites on collision
+	last   merge
+	merged []Requirement // scratch
+	mixed  []Requirement // scratch
+}
+
+// NewTable returns a table that holds r alone. With linear set, which is sound
+// only if no terminal needs several children, it knows linear types: r is
+// linear, and so is a type with no linear requirement. A term of linear type
+// ends the branch, so it is used once and its letters can never be duplicated.
+func NewTable(linear bool) *Table {
+	return &Table{cells: append(make([]cell, 0, 32), cell{linear: linear}), slots: make([]ID, 64), unions: make([]merge, 64)}
+}
+
+// Len returns how many lists the table holds.
+func (t *Table) Len() int { return len(t.cells) }
+
+func hashPair(a uint64, b ID) uint64 {
+	h := a * 0x9e3779b97f4a7c15
+	return (h ^ h>>29 ^ uint64(b)) * 0xbf58476d1ce4e5b9 >> 32
+}
+
+// Prepend returns the list of first and then rest, which first must not sort after.
+func (t *Table) Prepend(first Requirement, rest ID) ID {
+	mask := len(t.slots) - 1
+	i := int(hashPair(first.key(), rest)) & mask
+	for ; t.slots[i] != Empty; i = (i + 1) & mask {
+		if c := &t.cells[t.slots[i]]; c.first == first && c.rest == rest {
+			return t.slots[i]
+		}
+	}
+	id, tail, required := ID(len(t.cells)), t.cells[rest], t.cells[first.Type]
+	t.cells = append(t.cells, cell{
+		first:     first,
+		rest:      rest,
+		signature: tail.signature | 1<<(hashPair(first.key(), 0)>>27),
+		size:      uint16(min(1+int(required.size)+int(tail.size), math.MaxUint16)),
+		letters:   tail.letters | first.Letters,
+		linear:    tail.linear && !required.linear,
+	})
+	t.slots[i] = id
+	if 2*len(t.cells) > len(t.slots) {
+		t.rehash(4 * len(t.slots))
+	}
+	return id
+}
+
+// maxUnions keeps the cache of unions within the processor's own.
+const maxUnions = 1 << 15
+
+func (t *Table) rehash(slots int) {
+	t.slots = make([]ID, slots)
+	for id := 1; id < len(t.cells); id++ {
+		i := int(hashPair(t.cells[id].first.key(), t.cells[id].rest)) & (slots - 1)
+		for t.slots[i] != Empty {
+			i = (i + 1) & (slots - 1)
+		}
+		t.slots[i] = ID(id)
+	}
+	if n := min(slots/2, maxUnions); n > len(t.unions) {
+		t.unions = make([]merge, n)
+	}
+}
+
+// First returns a list's first requirement. That of Empty has position 0.
+func (t *Table) First(list ID) Requirement { return t.cells[list].first }
+
+// Rest returns a list without its first requirement.
+func (t *Table) Rest(list ID) ID { return t.cells[list].rest }
+
+// Requirements yields a list, highest position first.
+func (t *Table) Requirements(list ID) iter.Seq[Requirement] {
+	return func(yield func(Requirement) bool) {
+		for at := list; at != Empty && yield(t.cells[at].first); {
+			at = t.cells[at].rest
+		}
+	}
+}
+
+// Size returns the number of requirements in a list as a tree, at most 65535.
+func (t *Table) Size(list ID) int { return int(t.cells[list].size) }
+
+// Linear reports whether the table knows a type to be linear.
+func (t *Table) Linear(typ ID) bool { return t.cells[typ].linear }
+
+// Flags returns the letters that a term offers to a requirement: its own and
+// those of its environment, or none if its type is linear.
+func (t *Table) Flags(typ, env ID, own scheme.Letters) scheme.Letters {
+	if t.cells[typ].linear {
+		return 0
+	}
+	return own | t.cells[env].letters
+}
