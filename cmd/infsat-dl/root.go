@@ -12,6 +12,7 @@ var version = "0.1.0"
 // subcommands lists every subcommand.
 func subcommands() []*cobra.Command {
 	return []*cobra.Command{
+		newRunCommand(),
 	}
 }
 

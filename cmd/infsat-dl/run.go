@@ -1,0 +1,48 @@
+package main
+
+import (
+	"errors"
+	"os"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"infsat-dl/internal/datalog"
+	"infsat-dl/internal/souffle"
+)
+
+func newRunCommand() *cobra.Command {
+	var options souffle.Options
+	cmd := &cobra.Command{
+		Use:   "run PROGRAM.dl|-",
+		Short: "Run a Datalog program in Soufflé's syntax",
+		Long: `Run a Datalog program in a subset of Soufflé's syntax. An .input relation is read
+from NAME.facts and an .output relation is written to NAME.csv, sorted, with tabs
+between the values. A feature of Soufflé that is outside the subset is refused by name.`,
+		Example: `  infsat-dl run paths.dl -F facts -D out
+  infsat-dl run paths.dl -D -`,
+		Args: positional("PROGRAM.dl"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			name, text, err := readInput(cmd, args[0])
+			if err != nil {
+				return err
+			}
+			program, err := datalog.Load(name, text)
+			if err != nil {
+				return err
+			}
+			options.Stdout = cmd.OutOrStdout()
+			if file, ok := options.Stdout.(*os.File); ok {
+				options.Terminal = term.IsTerminal(int(file.Fd()))
+			}
+			err = souffle.Run(cmd.Context(), program, options)
+			if err != nil && cmd.Context().Err() != nil {
+				return exitWith(exitUndecided, errors.New("interrupted"))
+			}
+			return err
+		},
+	}
+	cmd.Flags().StringVarP(&options.FactDir, "fact-dir", "F", ".", "read .facts files from `DIR`")
+	cmd.Flags().StringVarP(&options.OutputDir, "output-dir", "D", ".", "write .csv files to `DIR`, or with - to standard output")
+	return cmd
+}
