@@ -1,6 +1,9 @@
 package scheme
 
-import "strconv"
+import (
+	"slices"
+	"strconv"
+)
 
 // This file words the sort errors.
 
@@ -44,8 +47,13 @@ func (in *inference) wrongArgument(d *definition, t term, i int, arg operand, wa
 			in.show(param), in.sortText(arg.sort), in.sortText(wanted))
 		return
 	}
-	in.errorf(arg.at, "argument %d of %s has sort %s, but must have sort %s",
-		i-hidden+1, in.headName(d, t), in.sortText(arg.sort), in.sortText(wanted))
+	hint := ""
+	if j := slices.IndexFunc(d.body, func(t term) bool { return t.at == arg.at }); in.format == formatHorSat &&
+		d.body[j].kind == termTerminal && in.find(wanted) == groundVar {
+		hint = "; the terminal " + in.headName(d, d.body[j]) + " takes more arguments elsewhere"
+	}
+	in.errorf(arg.at, "argument %d of %s has sort %s, but must have sort %s%s",
+		i-hidden+1, in.headName(d, t), in.sortText(arg.sort), in.sortText(wanted), hint)
 }
 
 func (in *inference) tooManyArguments(d *definition, t term, head sortVar, args []operand) {

@@ -69,7 +69,7 @@ func (p *parser) body(rule name) bool {
 			ok = p.rareAtom()
 		}
 		if !ok {
-			p.skipPastPeriod()
+			p.skipRule()
 			return false
 		}
 		p.next()

@@ -128,7 +128,7 @@ func (p *parser) rule() {
 		} else {
 			p.expected("a rule")
 		}
-		p.skipPastPeriod()
+		p.skipRule()
 		return
 	}
 	n, at := p.name, p.at
@@ -137,7 +137,7 @@ func (p *parser) rule() {
 	d.lifted.first = int32(len(p.rules))
 	p.next()
 	if !p.parameters() {
-		p.skipPastPeriod()
+		p.skipRule()
 	} else if p.body(n) {
 		d.body, d.params = p.keep(p.output), p.keepParams(p.scope)
 	}
@@ -218,6 +218,15 @@ func (p *parser) keepParams(scope []binding) span {
 		p.params = append(p.params, b.name)
 	}
 	return span{first, int32(len(p.params))}
+}
+
+// skipRule moves on after an error. A period with more of a term behind it on
+// its line, as in "λx. x", is not taken for the end of the rule.
+func (p *parser) skipRule() {
+	p.skipPastPeriod()
+	for (p.token == tokenLower || p.token == tokenOpen) && !bytes.ContainsAny(p.text[p.previousEnd:p.at], "\r\n") {
+		p.skipPastPeriod()
+	}
 }
 
 func (p *parser) skipPastPeriod() {
