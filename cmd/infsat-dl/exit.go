@@ -6,6 +6,10 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"infsat-dl/internal/datalog"
+	"infsat-dl/internal/scheme"
+	"infsat-dl/internal/source"
 )
 
 // The exit codes of the subcommands.
@@ -72,7 +76,14 @@ func finish(cmd *cobra.Command, err error) int {
 
 // printError writes err to standard error.
 func printError(cmd *cobra.Command, err error) {
-	cmd.PrintErrln("infsat-dl:", strings.TrimRight(err.Error(), "\n"))
+	prefix := "infsat-dl: "
+	if errors.As(err, new(scheme.ErrorList)) || errors.As(err, new(datalog.Errors)) {
+		prefix = "" // editors look for the place at the start of the line
+	}
+	for line := range strings.Lines(err.Error()) {
+		cmd.PrintErrln(prefix + source.Escape(strings.TrimSuffix(line, "\n")))
+		prefix = ""
+	}
 	if errors.As(err, new(usageError)) {
 		cmd.PrintErrf("Run '%s --help' for usage.\n", cmd.CommandPath())
 	}

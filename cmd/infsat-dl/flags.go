@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"math"
+	"runtime/debug"
 	"strconv"
 	"time"
 
@@ -72,6 +73,16 @@ func (f *schemeFlags) options() (check.Options, error) {
 		Timeout: f.timeout, MaxMemory: int64(f.maxMemory),
 		Store: f.store,
 	}, nil
+}
+
+// limitMemory makes the garbage collector work to stay within --max-memory. It
+// returns the function that undoes this.
+func (f *schemeFlags) limitMemory() (undo func()) {
+	if f.maxMemory == 0 {
+		return func() {}
+	}
+	before := debug.SetMemoryLimit(int64(f.maxMemory))
+	return func() { debug.SetMemoryLimit(before) }
 }
 
 // byteSize is a flag value such as 512MiB or 4GB.

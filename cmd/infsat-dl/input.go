@@ -2,10 +2,10 @@ package main
 
 import (
 	"fmt"
-	"io"
-	"os"
 
 	"github.com/spf13/cobra"
+
+	"infsat-dl/internal/scheme"
 )
 
 // stdinName stands for standard input in results and messages.
@@ -14,9 +14,9 @@ const stdinName = "<stdin>"
 // readInput returns the name and text of the file at path, or of standard
 // input if path is "-". Ctrl-C ends the wait for a terminal or a pipe.
 func readInput(cmd *cobra.Command, path string) (name string, text []byte, err error) {
-	name, read := path, func() ([]byte, error) { return os.ReadFile(path) }
+	name, read := path, func() ([]byte, error) { return scheme.Load(path) }
 	if path == "-" {
-		name, read = stdinName, func() ([]byte, error) { return io.ReadAll(cmd.InOrStdin()) }
+		name, read = stdinName, func() ([]byte, error) { return scheme.LoadFrom(stdinName, cmd.InOrStdin()) }
 	}
 	type result struct {
 		text []byte

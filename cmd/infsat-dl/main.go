@@ -20,6 +20,9 @@ func main() {
 // run is the whole program, less its signals. It returns the exit code.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := newRootCommand()
+	if len(args) == 0 || !isCommand(root, args[0]) {
+		root, args = newCompatCommand(root, args)
+	}
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"runtime/debug"
+	"slices"
 
 	"github.com/spf13/cobra"
 )
@@ -12,6 +13,9 @@ var version = "0.1.0"
 // subcommands lists every subcommand.
 func subcommands() []*cobra.Command {
 	return []*cobra.Command{
+		newCheckCommand(),
+		newCompileCommand(),
+		newDBCommand(),
 		newRunCommand(),
 	}
 }
@@ -21,16 +25,31 @@ func newRootCommand() *cobra.Command {
 		Use:   "infsat-dl",
 		Short: "Decide whether a recursion scheme can emit an event unboundedly often",
 		Long: `infsat-dl decides whether a higher-order recursion scheme can emit a counted
-event unboundedly often. It reads InfSat (.inf) and HorSat/TRecS (.hrs) files.`,
+event unboundedly often. It reads InfSat (.inf) and HorSat/TRecS (.hrs) files.
+
+` + compatHelp,
 		Example: `  infsat-dl check loop.inf
-  infsat-dl check --count read --json file.hrs`,
+  infsat-dl check --count read --json file.hrs
+  infsat-dl check --db facts --watch loop.inf
+  infsat-dl -q loop.inf`,
 		Version:       fullVersion(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
+
+		SuggestionsMinimumDistance: 2,
 	}
+	root.Flags().Bool("version", false, "print the version") // cobra's own would take -v
 	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
 	root.AddCommand(subcommands()...)
 	return root
+}
+
+// isCommand reports whether a first argument is for root, not for the form
+// that stands in for InfSat.
+func isCommand(root *cobra.Command, arg string) bool {
+	builtIn := []string{"help", "completion", cobra.ShellCompRequestCmd, cobra.ShellCompNoDescRequestCmd, "-h", "--help", "--version"}
+	return slices.Contains(builtIn, arg) ||
+		slices.ContainsFunc(root.Commands(), func(c *cobra.Command) bool { return c.Name() == arg })
 }
 
 // fullVersion adds the commit to the release, where the build recorded one.

@@ -18,11 +18,17 @@ const Format = 1
 // A store's folder holds the marker and one database. A database that is being
 // built or deleted has the scratch suffix. Anything else is the user's.
 const (
-	markerName     = "INFSAT-DL-STORE"
-	markerText     = "infsat-dl store, format %d\n"
-	databaseName   = "badger-%06d"
-	scratchSuffix  = ".tmp"
+	markerName    = "INFSAT-DL-STORE"
+	markerText    = "infsat-dl store, format %d\n"
+	databaseName  = "badger-%06d"
+	scratchSuffix = ".tmp"
+)
+
+const (
 	lockRetryDelay = 2 * time.Millisecond // about what the shortest use of a store takes
+	// lockGrace outlasts a save by a process that shares the store, and the
+	// exit of one that was killed.
+	lockGrace = time.Second
 )
 
 // folder is the locked folder of a store.
@@ -63,14 +69,14 @@ func (f *folder) acquire(ctx context.Context, opts Options) error {
 	if err != nil {
 		return err
 	}
-	for {
+	for started := time.Now(); ; {
 		locked, err := tryLock(file)
 		switch {
 		case locked:
 			f.lock = file
 			return nil
 		case err != nil:
-		case !opts.Wait:
+		case !opts.Wait && (ctx.Err() != nil || time.Since(started) > lockGrace):
 			err = f.errorf(ErrLocked, "try again when it has finished")
 		case ctx.Err() != nil:
 			err = f.errorf(ErrLocked, "gave up waiting: %w", ctx.Err())

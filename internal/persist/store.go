@@ -20,7 +20,7 @@ import (
 // Options say how to open a store.
 type Options struct {
 	Create bool // make a store if the folder is missing or empty
-	Wait   bool // if another process has the store, wait until the context ends
+	Wait   bool // if another process has the store, wait until the context ends, not just a moment
 }
 
 // Store is an open store. It holds the folder's lock until it is closed, and

@@ -1,0 +1,95 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"infsat-dl/check"
+	"infsat-dl/internal/report"
+)
+
+// checkFlags are the flags of the check command.
+type checkFlags struct {
+	schemeFlags
+	json, watch bool
+	expect      string
+}
+
+func newCheckCommand() *cobra.Command {
+	var flags checkFlags
+	cmd := &cobra.Command{
+		Use:   "check FILE|-",
+		Short: "Decide whether a scheme is bounded",
+		Long: `Decide whether the outcomes of a scheme can have unboundedly many counted
+terminals. FILE is in InfSat's or HorSat's syntax; - is standard input.
+
+Exit codes: 0 decided, either way; 1 unknown; 2 bad usage, bad input or a store
+that cannot be used; 3 decided, against --expect.`,
+		Example: `  infsat-dl check loop.inf
+  infsat-dl check --count read --json file.hrs
+  infsat-dl check --each read,write --timeout 30s file.hrs
+  infsat-dl check --expect bounded loop.inf
+  infsat-dl check --db facts --watch loop.inf`,
+		Args: positional("FILE"),
+		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
+	}
+	flags.add(cmd)
+	flags.addStore(cmd)
+	fs := cmd.Flags()
+	fs.SortFlags = false
+	fs.BoolVar(&flags.watch, "watch", false, "stay running, and answer again whenever the file is saved")
+	fs.BoolVar(&flags.json, "json", false, "print one JSON object on one line")
+	fs.StringVar(&flags.expect, "expect", "", "exit with 3 unless the verdict is `bounded|unbounded`")
+	verdicts := []string{string(check.Bounded), string(check.Unbounded)}
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("expect", cobra.FixedCompletions(verdicts, cobra.ShellCompDirectiveNoFileComp)))
+	return cmd
+}
+
+func (f *checkFlags) run(cmd *cobra.Command, path string) error {
+	options, err := f.options()
+	expecting, expected := cmd.Flags().Changed("expect"), check.Verdict(f.expect)
+	switch {
+	case err != nil:
+		return err
+	case expecting && expected != check.Bounded && expected != check.Unbounded:
+		return usagef("--expect wants bounded or unbounded, not %q", f.expect)
+	case f.watch && expecting:
+		return usagef("--watch has no last verdict for --expect to test")
+	case f.watch && path == "-":
+		return usagef("--watch needs a file, not standard input")
+	}
+	defer f.limitMemory()()
+	if f.watch {
+		return f.watchFile(cmd, path, options)
+	}
+
+	name, text, err := readInput(cmd, path)
+	if err != nil {
+		return err
+	}
+	progress := report.NewProgress(cmd.ErrOrStderr())
+	options.Progress = progress.Update
+	result, err := check.Source(cmd.Context(), name, text, options)
+	progress.Clear()
+	if err != nil {
+		return err
+	}
+	if err := f.print(cmd, result); err != nil {
+		return err
+	}
+	switch {
+	case result.Verdict == check.Unknown:
+		return exitWith(exitUndecided, nil)
+	case expecting && result.Verdict != expected:
+		return exitWith(exitUnexpected, fmt.Errorf("expected %s, but %s is %s", expected, name, result.Verdict))
+	}
+	return nil
+}
+
+func (f *checkFlags) print(cmd *cobra.Command, result *check.Result) error {
+	if f.json {
+		return writeJSON(cmd.OutOrStdout(), result)
+	}
+	return report.Result(cmd.OutOrStdout(), result)
+}

@@ -1,0 +1,203 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"infsat-dl/check"
+	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/report"
+)
+
+// InfSat's exit codes, where they differ from those of the subcommands.
+const (
+	exitQuietBounded = 42
+	exitInfSatError  = 255
+)
+
+const compatHelp = `With no command, infsat-dl stands in for InfSat:
+
+  infsat-dl [-q] [-f] [-maxiters N] [-tf full|shortened|short] [-v...] [FILE]
+
+It reads standard input if there is no FILE. It exits with 0 for unbounded, 1 for
+unknown and 255 for an error; bounded is 42 with -q, which prints nothing, and 0
+without. -f is --assume-safe. For detail: -vprep (rules and sorts), -viter (rounds),
+-vsat (facts), -vtype (typings), -vproof (derivations), -vfinal (typings and graph),
+-vprof (time and memory), -v (rules, graph, time and memory), -vv (all).`
+
+// compatSections has the -v flags, and what each adds to the output.
+var compatSections = map[string]report.Sections{
+	"vprep": report.Rules, "vsat": report.Relations, "vtype": report.Typings, "vproof": report.Proofs,
+	"vfinal": report.Typings | report.Graph, "v": report.Rules | report.Graph,
+	"vv":    report.Rules | report.Relations | report.Typings | report.Proofs | report.Graph,
+	"viter": 0, "vprof": 0,
+}
+
+// compatFlags are the flags of the form with no subcommand.
+type compatFlags struct {
+	schemeFlags
+	quiet     bool
+	maxRounds int
+	notation  string
+	verbose   map[string]*bool
+}
+
+// newCompatCommand returns the form with no subcommand, and args as it parses
+// them. It is apart from root because InfSat's long flags have one dash.
+func newCompatCommand(root *cobra.Command, args []string) (*cobra.Command, []string) {
+	f := compatFlags{verbose: map[string]*bool{}}
+	cmd := &cobra.Command{
+		Use: root.Name(), Version: root.Version, SilenceErrors: true, SilenceUsage: true,
+		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			code, err := f.run(cmd, args)
+			if err == nil {
+				return exitWith(code, nil)
+			}
+			return exitWith(exitInfSatError, withCommandHint(root, args, err))
+		},
+	}
+	cmd.SetHelpFunc(func(cmd *cobra.Command, _ []string) {
+		root.SetOut(cmd.OutOrStdout())
+		root.HelpFunc()(root, nil)
+	})
+	cmd.SetFlagErrorFunc(func(_ *cobra.Command, err error) error {
+		return exitWith(exitInfSatError, withCommandHint(root, args, usageError{err}))
+	})
+	f.add(cmd)
+	f.addStore(cmd)
+	fs := cmd.Flags()
+	fs.BoolVar(&f.quiet, "q", false, "")
+	fs.BoolVar(&f.assumeSafe, "f", false, "")
+	fs.IntVar(&f.maxRounds, "maxiters", 0, "")
+	fs.StringVar(&f.notation, "tf", string(report.Full), "")
+	for name := range compatSections {
+		f.verbose[name] = fs.Bool(name, false, "")
+	}
+	for _, ignored := range []string{"noftty", "nofntty", "nohvo"} {
+		fs.Bool(ignored, false, "")
+	}
+	fs.Bool("help", false, "")
+	fs.Bool("version", false, "")
+
+	dashed := slices.Clone(args)
+	for i, arg := range args {
+		if arg == "--" {
+			break
+		}
+		name, _, _ := strings.Cut(arg, "=")
+		if name, ok := strings.CutPrefix(name, "-"); ok && fs.Lookup(name) != nil {
+			dashed[i] = "-" + arg
+		}
+	}
+	return cmd, dashed
+}
+
+// withCommandHint adds to the error of a line that was probably meant for a subcommand.
+func withCommandHint(root *cobra.Command, args []string, err error) error {
+	for i, arg := range args {
+		if _, statErr := os.Stat(arg); statErr == nil || len(arg) < 2 {
+			continue
+		}
+		if isCommand(root, arg) && !strings.HasPrefix(arg, "-") {
+			return usagef("the command %s must come before its flags", arg)
+		}
+		if near := root.SuggestionsFor(arg); i == 0 && len(near) > 0 {
+			return usagef("%q is neither a command nor a file; did you mean %s?", arg, near[0])
+		}
+	}
+	return err
+}
+
+func (f *compatFlags) wants(names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return *f.verbose[name] })
+}
+
+func (f *compatFlags) run(cmd *cobra.Command, args []string) (code int, err error) {
+	options, err := f.options()
+	switch {
+	case err != nil:
+		return 0, err
+	case len(args) > 1:
+		return 0, usagef("expected at most one file, but got %q", args)
+	case !slices.Contains([]report.Notation{report.Full, report.Shortened, report.Short}, report.Notation(f.notation)):
+		return 0, usagef("-tf wants full, shortened or short, not %q", f.notation)
+	}
+	options.MaxRounds = f.maxRounds
+	defer f.limitMemory()()
+
+	path := "-"
+	if len(args) == 1 {
+		path = args[0]
+	} else if in, ok := cmd.InOrStdin().(*os.File); ok && term.IsTerminal(int(in.Fd())) {
+		cmd.PrintErrln("Reading a scheme from standard input. For help, press Ctrl-C and run 'infsat-dl --help'.")
+	}
+	name, text, err := readInput(cmd, path)
+	if err != nil {
+		return 0, err
+	}
+	result, err := f.check(cmd, name, text, options)
+	if err == nil && !f.quiet {
+		err = report.Result(cmd.OutOrStdout(), result)
+	}
+	switch {
+	case err != nil:
+		return 0, err
+	case result.Verdict == check.Unknown:
+		return exitUndecided, nil
+	case result.Verdict == check.Bounded && f.quiet:
+		return exitQuietBounded, nil
+	}
+	return exitOK, nil
+}
+
+// check checks a scheme and prints the detail that the -v flags ask for.
+func (f *compatFlags) check(cmd *cobra.Command, name string, text []byte, options check.Options) (*check.Result, error) {
+	ctx, out := cmd.Context(), cmd.OutOrStdout()
+	progress := report.NewProgress(cmd.ErrOrStderr())
+	rounds := func(s check.Stats) {
+		// If the output is broken, a later write says so.
+		_, _ = fmt.Fprintf(out, "After round %d: %d facts.\n", s.Rounds, s.Facts)
+	}
+	if f.wants("viter", "vv") {
+		options.Progress = rounds
+	} else if !f.quiet {
+		options.Progress = progress.Update
+	}
+	var sections report.Sections
+	for flag, more := range compatSections {
+		if f.wants(flag) {
+			sections |= more
+		}
+	}
+	var detailErr error
+	if sections != 0 {
+		ctx = analysis.Observe(ctx, func(a *analysis.Analysis) {
+			if progress.Clear(); ctx.Err() == nil {
+				detailErr = report.Detail(ctx, out, a, sections, report.Notation(f.notation))
+			}
+		})
+	}
+	result, err := check.Source(ctx, name, text, options)
+	progress.Clear()
+	if err = cmp.Or(err, detailErr); err != nil {
+		return nil, err
+	}
+	if f.wants("viter", "vv") {
+		rounds(result.Stats)
+	}
+	if f.wants("vprof", "v", "vv") {
+		var memory runtime.MemStats
+		runtime.ReadMemStats(&memory)
+		err = printf(cmd, "Time: %.6f s. Memory: %s taken from the system, %d collections.\n",
+			result.Stats.Seconds, report.Size(int64(memory.Sys)), memory.NumGC)
+	}
+	return result, err
+}

@@ -1,0 +1,63 @@
+package report
+
+import "strings"
+
+// Notation is a way to write types. The examples show one typing in each.
+type Notation string
+
+// The notations.
+const (
+	Full      Notation = "full"      // (np, (pr, (np, r) -> r) -> r)
+	Shortened Notation = "shortened" // (np, (pr, np -> r) -> r)
+	Short     Notation = "short"     // (np -> pr) -> np
+)
+
+// apply rewrites text in the full notation, in which every parenthesis opens a
+// pair of letters and a type.
+func (n Notation) apply(full string) string {
+	if n == Full {
+		return full
+	}
+	var out strings.Builder
+	var open []string // the letters of the pairs that are not yet closed
+	for full != "" {
+		switch {
+		case full[0] == '(':
+			end := strings.Index(full, ", ")
+			if full[1] == '{' {
+				end = strings.Index(full, "}") + 1
+			}
+			letters := full[1:end]
+			full = full[end+len(", "):]
+			if rest, ground := strings.CutPrefix(full, "r)"); ground {
+				out.WriteString(letters)
+				full = rest
+				continue
+			}
+			open = append(open, letters)
+			out.WriteByte('(')
+			if n == Shortened {
+				out.WriteString(letters + ", ")
+			}
+		case n == Short && strings.HasPrefix(full, "r)"):
+			out.WriteString(open[len(open)-1])
+			full = full[1:]
+		default:
+			if full[0] == ')' {
+				open = open[:len(open)-1]
+			}
+			out.WriteByte(full[0])
+			full = full[1:]
+		}
+	}
+	return out.String()
+}
+
+// outermost is apply for one pair that stands alone.
+func (n Notation) outermost(pair string) string {
+	text := n.apply(pair)
+	if n == Short && text[0] == '(' {
+		return text[1 : len(text)-1]
+	}
+	return text
+}

@@ -1,0 +1,165 @@
+// Package watch follows a file through its saves, however an editor makes them.
+package watch
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/fsnotify/fsnotify"
+
+	"infsat-dl/internal/scheme"
+)
+
+const (
+	// burstGap gathers the writes of one save, and is too short to be felt.
+	burstGap = time.Millisecond
+	// settleTime is longer than an editor leaves a file missing or half written.
+	settleTime = 200 * time.Millisecond
+	// emptyTime is longer than that: after "generator > file" the file stays
+	// empty while the generator works.
+	emptyTime = 2 * time.Second
+	// pollEvery catches what sends no event: network disks, replaced folders.
+	pollEvery = 250 * time.Millisecond
+)
+
+// Version is the file as it was at one time.
+type Version struct {
+	Text []byte
+	Err  error // why it could not be read
+	info fs.FileInfo
+}
+
+// Settled waits a moment and reports whether v, whose handler was given ctx, is
+// still the newest version. A handler asks before it reports a fault, which may
+// be that of a save half done, and before work that would hold up the next answer.
+func (v Version) Settled(ctx context.Context) bool {
+	wait := settleTime
+	if v.Err == nil && len(v.Text) == 0 {
+		wait = emptyTime
+	}
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(wait):
+		return true
+	}
+}
+
+// File calls handle with the file as it is, and again after each save, until
+// ctx ends or handle fails. A newer save cancels the context of a call that is
+// under way. Calls never overlap, and saves that pile up count as one.
+func File(ctx context.Context, path string, handle func(context.Context, Version) error) error {
+	if info, err := os.Stat(path); err != nil {
+		return err
+	} else if !info.Mode().IsRegular() {
+		return fmt.Errorf("%s: only a regular file can be watched", path)
+	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	versions := make(chan Version)
+	go follow(ctx, path, versions)
+
+	v, open := <-versions
+	for open && ctx.Err() == nil {
+		current, supersede := context.WithCancel(ctx)
+		next := make(chan Version, 1)
+		go func() {
+			if v, open := <-versions; open {
+				next <- v
+			}
+			close(next)
+			supersede()
+		}()
+		if err := handle(current, v); err != nil {
+			return err
+		}
+		v, open = <-next
+	}
+	return nil
+}
+
+// follow sends each new version, and closes versions when ctx ends.
+func follow(ctx context.Context, path string, versions chan<- Version) {
+	defer close(versions)
+	// Without events, as when the system has no watches left, polling remains.
+	var events <-chan fsnotify.Event
+	var faults <-chan error
+	names := map[string]bool{}
+	if watcher, err := fsnotify.NewWatcher(); err == nil {
+		defer func() { _ = watcher.Close() }() // nothing depends on it any more
+		events, faults = watcher.Events, watcher.Errors
+		for _, name := range aliases(path) {
+			// A save by renaming replaces the file, so it is the folder that is watched.
+			_ = watcher.Add(filepath.Dir(name))
+			names[filepath.Base(name)] = true
+		}
+	}
+	poll := time.NewTicker(pollEvery)
+	defer poll.Stop()
+
+	last := read(path)
+	out := versions // nil while last has been sent
+	var reread <-chan time.Time
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case out <- last:
+			out = nil
+		case event := <-events:
+			if names[filepath.Base(event.Name)] {
+				reread = time.After(burstGap)
+			}
+		case <-faults: // events were lost
+			reread = time.After(burstGap)
+		case <-poll.C:
+			if info, _ := os.Stat(path); !sameSave(info, last.info) {
+				reread = time.After(0)
+			}
+		case <-reread:
+			if v := read(path); !v.same(last) {
+				last, out = v, versions
+			}
+		}
+	}
+}
+
+// aliases returns path and, if it is a symbolic link, the file behind it.
+func aliases(path string) []string {
+	if target, err := filepath.EvalSymlinks(path); err == nil && target != path {
+		return []string{path, target}
+	}
+	return []string{path}
+}
+
+// read takes the file's attributes with its text. If a save comes between, it
+// reads again, or that save would be answered twice.
+func read(path string) Version {
+	var v Version
+	v.info, _ = os.Stat(path) // nil if the file is missing, which Load reports
+	for range 3 {
+		before := v.info
+		v.Text, v.Err = scheme.Load(path)
+		if v.info, _ = os.Stat(path); sameSave(before, v.info) {
+			return v
+		}
+	}
+	v.info = nil // so that the next poll looks again
+	return v
+}
+
+func (v Version) same(w Version) bool {
+	return sameSave(v.info, w.info) && (v.Err == nil) == (w.Err == nil) && bytes.Equal(v.Text, w.Text)
+}
+
+func sameSave(a, b fs.FileInfo) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	return os.SameFile(a, b) && a.Size() == b.Size() && a.ModTime().Equal(b.ModTime())
+}
