@@ -1,0 +1,145 @@
+// Package batchtest has what the tests of batch runs share: a NATS server on
+// loopback, and a stand-in for the checker that misbehaves on demand. Only tests
+// import it, so the server stays out of the program.
+package batchtest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"runtime"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats-server/v2/server"
+
+	"infsat-dl/check"
+)
+
+// patience is far more than anything here needs, even on a loaded machine.
+const patience = 90 * time.Second
+
+// Eventually waits for a condition, and fails the test if it does not come.
+func Eventually(t testing.TB, what string, holds func() bool) {
+	t.Helper()
+	for start := time.Now(); !holds(); time.Sleep(5 * time.Millisecond) {
+		if time.Since(start) > patience {
+			t.Fatal("gave up waiting until", what)
+		}
+	}
+}
+
+// A Server is a real NATS server with JetStream. It stops when the test ends.
+type Server struct {
+	*server.Server
+	Options server.Options // for the next Start
+}
+
+// NewServer starts a server with the given options on a free loopback port.
+func NewServer(t testing.TB, configure ...func(*server.Options)) *Server {
+	t.Helper()
+	s := &Server{Options: server.Options{
+		Host: "127.0.0.1", Port: server.RANDOM_PORT, JetStream: true, StoreDir: t.TempDir(), NoSigs: true, NoLog: true,
+	}}
+	for _, change := range configure {
+		change(&s.Options)
+	}
+	s.Start(t)
+	s.Options.Port = s.Addr().(*net.TCPAddr).Port
+	t.Cleanup(s.Stop)
+	return s
+}
+
+// Start starts the server again, at the same address.
+func (s *Server) Start(t testing.TB) {
+	t.Helper()
+	var err error
+	if s.Server, err = server.NewServer(s.Options.Clone()); err != nil {
+		t.Fatal(err)
+	}
+	s.Server.Start()
+	if !s.ReadyForConnections(patience) {
+		t.Fatal("the NATS server did not start")
+	}
+}
+
+// Stop returns when the server has gone.
+func (s *Server) Stop() {
+	s.Shutdown()
+	s.WaitForShutdown()
+}
+
+// Obey stands in for check.Source. It takes the text as orders, one to a line,
+// and heeds no limit. Its result has the text's length as Rules.
+//
+//	fail          return an error
+//	panic         crash the process
+//	kill          end the process by a signal
+//	once FILE     stop obeying here if FILE exists, else create it
+//	log FILE      add a byte to FILE
+//	await FILE    wait until FILE exists
+//	hold N        take N MiB of memory
+//	sleep D       wait for the duration D
+func Obey(_ context.Context, name string, text []byte, _ check.Options) (*check.Result, error) {
+	result := &check.Result{File: name, Verdict: check.Bounded, Reason: check.Safe, Rules: len(text)}
+	var held []byte
+	for line := range strings.Lines(string(text)) {
+		var err error
+		switch order, argument, _ := strings.Cut(strings.TrimSpace(line), " "); order {
+		case "fail":
+			err = errors.New("told to fail")
+		case "panic":
+			panic("told to panic")
+		case "kill":
+			self, _ := os.FindProcess(os.Getpid())
+			_ = self.Kill()
+			time.Sleep(patience)
+		case "once":
+			if exists(argument) {
+				return result, nil
+			}
+			err = addByte(argument)
+		case "log":
+			err = addByte(argument)
+		case "await":
+			for !exists(argument) {
+				time.Sleep(5 * time.Millisecond)
+			}
+		case "hold":
+			n, _ := strconv.Atoi(argument)
+			held = make([]byte, n<<20)
+		case "sleep":
+			d, _ := time.ParseDuration(argument)
+			time.Sleep(d)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	runtime.KeepAlive(held)
+	return result, nil
+}
+
+// Logged is the number of times that "log path" was obeyed.
+func Logged(path string) int {
+	text, _ := os.ReadFile(path)
+	return len(text)
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+func addByte(path string) error {
+	file, err := os.OpenFile(path, os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o644)
+	if err != nil {
+		return err
+	}
+	_, err = file.WriteString(".")
+	return errors.Join(err, file.Close())
+}

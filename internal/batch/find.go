@@ -1,0 +1,76 @@
+package batch
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// places tells when two paths name the same file. It is the working directory.
+type places string
+
+func (p places) of(path string) string {
+	if filepath.IsAbs(path) {
+		return filepath.Clean(path)
+	}
+	return filepath.Join(string(p), path)
+}
+
+// find replaces each folder by the schemes under it, and lists no file twice.
+// What it cannot read it lists too, so that the trouble gets a row.
+func find(paths []string, places places) []string {
+	var files []string
+	seen := map[string]bool{}
+	add := func(path string) {
+		if place := places.of(path); !seen[place] {
+			seen[place] = true
+			files = append(files, path)
+		}
+	}
+	var walk func(folder string)
+	walk = func(folder string) {
+		entries, err := os.ReadDir(folder)
+		if err != nil {
+			add(folder)
+		}
+		for _, entry := range entries {
+			switch name := entry.Name(); {
+			case strings.HasPrefix(name, "."): // .git, and editors' shadow files
+			case entry.IsDir():
+				walk(filepath.Join(folder, name))
+			case slices.Contains([]string{".inf", ".hrs", ".hors"}, strings.ToLower(filepath.Ext(name))):
+				add(filepath.Join(folder, name))
+			}
+		}
+	}
+	for _, path := range paths {
+		path = clean(path)
+		if info, err := os.Stat(path); err == nil && info.IsDir() {
+			walk(path)
+		} else {
+			add(path)
+		}
+	}
+	return files
+}
+
+// clean is filepath.Clean, except that "link/.." is where the system says it is.
+func clean(path string) string {
+	if strings.Contains(strings.TrimLeft(filepath.ToSlash(path), "./"), "/..") {
+		if resolved, err := filepath.EvalSymlinks(path); err == nil {
+			return resolved
+		}
+	}
+	return filepath.Clean(path)
+}
+
+// ParseList reads paths, one to a line or, as from `find -print0`, ended by NULs.
+func ParseList(text []byte) []string {
+	ends := func(r rune) bool { return r == '\n' || r == '\r' }
+	if bytes.IndexByte(text, 0) >= 0 {
+		ends = func(r rune) bool { return r == 0 }
+	}
+	return strings.FieldsFunc(strings.TrimPrefix(string(text), "\ufeff"), ends)
+}

@@ -1,0 +1,106 @@
+package pool
+
+import (
+	"fmt"
+	"time"
+
+	"infsat-dl/check"
+	"infsat-dl/internal/batch"
+)
+
+// A check minds its own limits, and then gives a fuller row. The functions here
+// are for the checks that do not notice in time.
+
+func (d *dispatcher) enforceTimeouts() {
+	for _, p := range d.processes {
+		if !p.up || len(p.tasks) == 0 || p.stopped != notStopped {
+			continue
+		}
+		// With a store, a check that is out of time still has its facts to save.
+		allowance := grace
+		if d.Store != "" {
+			allowance = time.Minute
+		}
+		if limit := p.tasks[0].job.Settings.Timeout; limit > 0 && time.Since(p.since)-allowance > limit {
+			p.stop(overTime)
+		}
+	}
+}
+
+// enforceMemory acts on a new figure from the process.
+func (d *dispatcher) enforceMemory(reporter *process) {
+	if reporter.stopped != notStopped {
+		return
+	}
+	if limit := reporter.tasks[0].job.Settings.MaxMemory; limit > 0 && reporter.memory-limit > limit/4 {
+		reporter.stop(overMemory)
+		return
+	}
+	largest, total := reporter, int64(0)
+	for _, p := range d.processes {
+		if p.stopped == notStopped {
+			total += p.memory
+			if p.memory > largest.memory {
+				largest = p
+			}
+		}
+	}
+	if d.Budget > 0 && total > d.Budget {
+		largest.stop(overBudget)
+	}
+}
+
+// mourn settles the tasks of a process that has ended.
+func (d *dispatcher) mourn(p *process) error {
+	if !p.up {
+		if d.failedStarts++; d.failedStarts >= maxFailedStarts*d.Jobs {
+			return fmt.Errorf("processes to check schemes do not start: %s", p.lastWords())
+		}
+	}
+	if len(p.tasks) == 0 {
+		return nil
+	}
+	t := p.tasks[0]
+	d.again = append(d.again, p.tasks[1:]...)
+	unknown := string(check.Unknown)
+	var row batch.Row
+	switch {
+	case !p.up, p.stopped != notStopped && p.culprit != t.job.ID:
+		// It never began, or the culprit finished just as it was stopped.
+		d.retry(t)
+		return nil
+	case p.stopped == overTime:
+		row = t.job.Row("", unknown, string(check.Timeout))
+	case p.stopped == overMemory:
+		row = t.job.Row("", unknown, string(check.MemoryLimit))
+	case p.stopped == overBudget && (t.alone || p.memory > d.Budget):
+		row = t.job.Row("", unknown, string(check.MemoryLimit))
+		row.Flags = t.job.Settings.WithBudget(d.Budget)
+	case p.stopped == overBudget:
+		t.alone = true
+		d.retry(t)
+		return nil
+	case !t.crashed:
+		// Perhaps the scheme is not to blame. A signal is most often the system
+		// running short of memory, so then it gets the machine to itself.
+		t.crashed = true
+		t.alone = t.alone || !p.cmd.ProcessState.Exited() || p.wasRefusedMemory()
+		d.retry(t)
+		return nil
+	case p.wasRefusedMemory():
+		// That limit is not among the flags, so the row must not count as done.
+		return d.done(t.job, t.job.Row("", unknown, string(check.MemoryLimit)))
+	default:
+		row = t.job.Row("", batch.Error, "the process checking this scheme died twice: "+p.lastWords())
+	}
+	row.SHA256, _ = t.job.Digest() // without it, the next run tries again
+	return d.done(t.job, row)
+}
+
+func (d *dispatcher) retry(t task) {
+	if t.alone {
+		d.alone = append(d.alone, t)
+	} else {
+		d.again = append(d.again, t)
+	}
+}

@@ -1,0 +1,260 @@
+package queue
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
+
+	"infsat-dl/internal/batch"
+	"infsat-dl/internal/batch/pool"
+)
+
+const (
+	// From its suspectDelivery on, a job has its worker to itself, so that a job
+	// which kills workers cannot use up the deliveries of others.
+	suspectDelivery = 3
+	// After maxDeliveries with no row, a job gets an error row.
+	maxDeliveries = 5
+	// pollTime is the life of one request for a job.
+	pollTime = 5 * time.Second
+	// partingTime is what a worker that is told to stop spends on a job's return.
+	partingTime = 2 * time.Second
+)
+
+// A Worker checks the jobs of all batches on a server.
+type Worker struct {
+	Conn *Conn
+	Pool pool.Pool
+	// Lease is how long a job stays with a silent worker; 0 is 30 seconds. The
+	// first worker that a server sees sets it for all.
+	Lease time.Duration
+	// Answered, if set, is called with each row delivered, from any goroutine.
+	Answered func(batch.Row)
+}
+
+type shift struct {
+	Worker
+	jobs    chan batch.Job
+	answers sync.Map // job ID → chan batch.Row
+}
+
+// Run works until ctx ends, and then puts its unfinished jobs back in the queue.
+func (w Worker) Run(ctx context.Context) error {
+	s := &shift{Worker: w, jobs: make(chan batch.Job)}
+	group, groupCtx := errgroup.WithContext(ctx)
+	group.Go(func() error {
+		return w.Pool.Serve(groupCtx, s.jobs, func(job batch.Job, row batch.Row) error {
+			if answer, ok := s.answers.LoadAndDelete(job.ID); ok {
+				answer.(chan batch.Row) <- row
+			}
+			return nil
+		})
+	})
+	group.Go(func() error { return s.take(groupCtx, group) })
+	if err := group.Wait(); ctx.Err() == nil {
+		return w.Conn.scrub(err)
+	}
+	return nil
+}
+
+// take asks for a job whenever there is room for one, and never ahead: a job
+// that waited here could be running elsewhere.
+func (s *shift) take(ctx context.Context, group *errgroup.Group) error {
+	room := semaphore.NewWeighted(int64(s.Pool.Jobs))
+	var consumer jetstream.Consumer
+	for id := 0; ; id++ {
+		if err := room.Acquire(ctx, 1); err != nil {
+			return err
+		}
+		var m jetstream.Msg
+		for m == nil {
+			err := s.Conn.persist(ctx, func(ctx context.Context) (err error) {
+				if consumer == nil {
+					if consumer, err = s.Conn.ensureWorkers(ctx, s.Lease); err != nil {
+						return err
+					}
+				}
+				if m, err = next(ctx, consumer); m == nil {
+					consumer = nil // the server may have lost it
+				}
+				return err
+			})
+			if err != nil {
+				return err
+			}
+		}
+		meta, err := m.Metadata()
+		if err != nil {
+			return err
+		}
+		release := keepAlive(m, consumer.CachedInfo().Config.AckWait)
+		held := int64(1)
+		if meta.NumDelivered >= suspectDelivery && meta.NumDelivered <= maxDeliveries &&
+			room.Acquire(ctx, int64(s.Pool.Jobs-1)) == nil {
+			held = int64(s.Pool.Jobs)
+		}
+		group.Go(func() error {
+			defer room.Release(held)
+			defer release()
+			s.handle(ctx, id, m, meta.NumDelivered)
+			return nil
+		})
+	}
+}
+
+// next returns a job, or nil if none came in time.
+func next(ctx context.Context, consumer jetstream.Consumer) (jetstream.Msg, error) {
+	poll, cancel := context.WithTimeout(ctx, pollTime)
+	defer cancel()
+	m, err := consumer.Next(jetstream.FetchContext(poll))
+	if ctx.Err() == nil && (errors.Is(err, nats.ErrTimeout) || errors.Is(err, context.DeadlineExceeded)) {
+		return nil, nil
+	}
+	return m, err
+}
+
+// keepAlive renews the job's lease until release is called.
+func keepAlive(m jetstream.Msg, lease time.Duration) (release func()) {
+	released := make(chan struct{})
+	go func() {
+		ticker := time.NewTicker(lease / 4)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-released:
+				return
+			case <-ticker.C:
+				_ = m.InProgress() // at worst the job is done twice
+			}
+		}
+	}()
+	return func() { close(released) }
+}
+
+// handle sees a job through. Where an acknowledgement is lost the job comes again.
+func (s *shift) handle(ctx context.Context, id int, m jetstream.Msg, delivery uint64) {
+	var o order
+	if err := json.Unmarshal(m.Data(), &o); err != nil {
+		s.Conn.notef("dropping a message on %s that is not a job: %v", m.Subject(), err)
+		_ = m.Term()
+		return
+	}
+	at := addressOf(m.Subject())
+	job := batch.Job{ID: id, Name: o.Name, Settings: o.Settings}
+	var row batch.Row
+	var err error
+	if delivery > maxDeliveries {
+		row = job.Row(o.SHA256, batch.Error, fmt.Sprintf("%d workers took this scheme, and none came back with a result", maxDeliveries))
+	} else if job.Text, err = s.download(ctx, at); err == nil {
+		row, err = s.check(ctx, job)
+	}
+	if err == nil {
+		err = s.publish(ctx, at, row)
+	}
+	switch {
+	case err == nil:
+		_ = m.Ack()
+		if s.Answered != nil {
+			s.Answered(row)
+		}
+	case isGone(err):
+		// The batch has ended. If not, its submitter will send the job again.
+		_ = m.Term()
+	case ctx.Err() != nil:
+		s.putBack(ctx, m)
+	default:
+		s.Conn.notef("%s: %v", job.Name, err)
+		_ = m.Nak()
+	}
+}
+
+// putBack queues the job anew, since a refusal would count as a failed delivery.
+func (s *shift) putBack(ctx context.Context, m jetstream.Msg) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), partingTime)
+	defer cancel()
+	if _, err := s.Conn.js.Publish(ctx, m.Subject(), m.Data()); err == nil {
+		_ = m.DoubleAck(ctx)
+	}
+}
+
+func (s *shift) check(ctx context.Context, job batch.Job) (batch.Row, error) {
+	answer := make(chan batch.Row, 1)
+	s.answers.Store(job.ID, answer)
+	select {
+	case s.jobs <- job:
+	case <-ctx.Done():
+	}
+	select {
+	case row := <-answer:
+		return row, nil
+	case <-ctx.Done():
+		return batch.Row{}, ctx.Err()
+	}
+}
+
+func (s *shift) download(ctx context.Context, at address) (text []byte, err error) {
+	err = s.Conn.persist(ctx, func(ctx context.Context) error {
+		text, err = s.get(ctx, at)
+		if isGone(err) {
+			return finalError{err}
+		}
+		return err
+	})
+	return text, err
+}
+
+func (s *shift) get(ctx context.Context, at address) ([]byte, error) {
+	schemes, err := s.Conn.js.ObjectStore(ctx, schemeStores+at.batch)
+	if err != nil {
+		return nil, err
+	}
+	info, err := schemes.GetInfo(ctx, at.job)
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, transferTime(int64(info.Size)))
+	defer cancel()
+	object, err := schemes.Get(ctx, at.job)
+	if err != nil {
+		return nil, err
+	}
+	// A read heeds the deadline but not cancellation, so it gets a goroutine.
+	var text []byte
+	read := make(chan error, 1)
+	go func() {
+		var err error
+		text, err = io.ReadAll(object) // the client checks the digest at the end
+		read <- errors.Join(err, object.Close())
+	}()
+	select {
+	case err := <-read:
+		return text, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func (s *shift) publish(ctx context.Context, at address, row batch.Row) error {
+	message, err := json.Marshal(row)
+	if err != nil {
+		return err
+	}
+	return s.Conn.persist(ctx, func(ctx context.Context) error {
+		_, err := s.Conn.js.Publish(ctx, at.rowSubject(), message)
+		if errors.Is(err, jetstream.ErrNoStreamResponse) {
+			if _, err := s.Conn.js.Stream(ctx, rowStreams+at.batch); isGone(err) {
+				return finalError{err}
+			}
+		}
+		return err
+	})
+}
