@@ -109,7 +109,7 @@ func (b *builder) place(own int) {
 
 // begin starts a rule whose body has at most so many nodes besides its parameters.
 func (b *builder) begin(rule int32, nodes int) {
-	b.worked(nodes)
+	b.worked(1)
 	b.rule, b.reachable = rule, b.rules[rule].reachable
 	b.paramSorts, b.lowest, b.stack = b.paramSorts[:0], b.lowest[:0], b.stack[:0]
 	for s := b.ofRule[rule]; s != Ground; s = b.table.info[s].result {
@@ -164,6 +164,7 @@ func (b *builder) buildRule(rule int32) {
 func (b *builder) body(d *definition) {
 	for i, t := range d.body {
 		args := int32(t.args)
+		b.worked(int(args))
 		if i == len(d.body)-1 {
 			args += b.pushParams(d.params.len(), t.at)
 		}

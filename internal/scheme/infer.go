@@ -1,9 +1,6 @@
 package scheme
 
-import (
-	"cmp"
-	"slices"
-)
+import "slices"
 
 // inferred is the outcome of sort inference.
 type inferred struct {
@@ -36,9 +33,7 @@ type operand struct {
 func (r *reader) inferSorts() inferred {
 	in := r.newInference()
 	for rule := range r.rules {
-		if in.rule(int32(rule)); in.failed {
-			break
-		}
+		in.rule(int32(rule))
 	}
 	if sorts := in.finish(); !in.failed {
 		return sorts
@@ -109,13 +104,16 @@ func (in *inference) failing() bool {
 	return in.explain
 }
 
+// hopeless reports that the first attempt has failed, so more work is wasted.
+func (in *inference) hopeless() bool { return in.failed && !in.explain }
+
 func (in *inference) rule(rule int32) {
 	for i := in.rules[rule].definition; i != none; i = in.definitions[i].next {
 		d := &in.definitions[i]
-		if len(d.body) == 0 {
+		if len(d.body) == 0 || in.hopeless() {
 			continue
 		}
-		in.worked(len(d.body))
+		in.worked(1)
 		if body, ok := in.body(d); ok && !in.unify(d.bodyVar(), body.sort) && in.failing() {
 			in.errorf(body.at, "the body of %s has sort %s, but is used as having sort %s",
 				in.ruleName(rule), in.sortText(body.sort), in.sortText(d.bodyVar()))
@@ -133,6 +131,7 @@ func (in *inference) body(d *definition) (operand, bool) {
 	for _, t := range d.body {
 		sort := in.headVar(d, t)
 		if t.args > 0 {
+			in.worked(int(t.args))
 			rest := len(stack) - int(t.args)
 			var ok bool
 			if sort, ok = in.apply(d, t, sort, stack[rest:]); !ok {
@@ -228,53 +227,5 @@ func (in *inference) checkArities(table *sortTable, sorts []Sort) {
 	}
 	if rule := slices.IndexFunc(sorts, func(s Sort) bool { return tooWide[s] }); rule >= 0 {
 		in.fatalf(in.rules[rule].at, "the sort of %s is over the arity limit of %d", in.ruleName(int32(rule)), MaxArity)
-	}
-}
-
-// settleTerminals fixes the arities of terminals that have no declaration.
-func (in *inference) settleTerminals() {
-	for i := range in.terminals {
-		t := &in.terminals[i]
-		if t.arity, _ = in.spine(t.sort); t.arity > MaxArity {
-			in.overArity(t.at)
-		}
-		in.grow(t.at, int(t.arity))
-		if !in.unify(t.sort, in.ofTrees(t.arity)) && in.failing() {
-			in.errorf(t.at, "%s is used as having sort %s, but it is a terminal, so its sort must be %s",
-				in.show(t.name), in.sortText(t.sort), in.sortText(in.ofTrees(t.arity)))
-		}
-	}
-}
-
-// settleIntegers finds how many branches each integer selects from. Where no
-// _case says, the largest integer that goes to the same place does.
-func (in *inference) settleIntegers() {
-	largestFirst := make([]*integer, len(in.integers))
-	for i := range in.integers {
-		largestFirst[i] = &in.integers[i]
-	}
-	slices.SortStableFunc(largestFirst, func(a, b *integer) int { return cmp.Compare(b.value, a.value) })
-	choices := map[sortVar]int32{}
-	for _, n := range largestFirst {
-		in.worked(1)
-		known, ok := choices[in.find(n.sort)]
-		if !ok {
-			var open bool
-			if known, open = in.spine(n.sort); open {
-				known = max(known, n.value+1)
-			}
-		}
-		switch n.choices = min(known, MaxArity); {
-		case known == 0 || !in.unify(n.sort, in.ofTrees(n.choices)):
-			if in.failing() {
-				in.errorf(n.at, "%d is used as having sort %s, but an integer can only be given to _case", n.value, in.sortText(n.sort))
-			}
-		case n.value >= known:
-			if in.failing() {
-				in.errorf(n.at, "%d is out of range: it goes to a _case %d, which selects by 0 to %d", n.value, known, known-1)
-			}
-		default:
-			choices[in.find(n.sort)] = known
-		}
 	}
 }

@@ -79,7 +79,7 @@ func TestPastALimit(t *testing.T) {
 		{"case", hrs("S = _case 10000 x."), "limit of 10000"},
 		{"integer", hrs("S = F 4294967296."), "limit of 10000"},
 		{"eta-expansion", inf("S -> e.\n" + wide + numbered(1000, "F# -> G.\n")), "would add more than the limit"},
-		{"rules", hrs(strings.Repeat("S=a.", scheme.MaxRules+1)), "limit of 4000000 rules"},
+		{"rules", hrs(strings.Repeat("S = a .\n", scheme.MaxRules+1)), "limit of 4000000 rules"},
 	} {
 		if got := errorsOf(t, c.text, count("a")); len(got) != 1 || !strings.Contains(got[0].Message, c.want) || got[0].Pos.Line == 0 {
 			t.Errorf("%s: got %v, want %s", c.name, got, c.want)

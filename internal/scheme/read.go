@@ -139,7 +139,7 @@ func (r *reader) checkContext() {
 // grow accounts for parameters or arguments that the file does not spell out.
 func (r *reader) grow(at int32, n int) {
 	if r.growth -= n; r.growth < 0 {
-		r.fatalf(at, "lambda lifting and eta-expansion would add more than the limit of %d parameters and arguments", spareGrowth+len(r.text))
+		r.fatalf(at, "lambda lifting, _case and eta-expansion would add more than the limit of %d parameters and arguments", spareGrowth+len(r.text))
 	}
 	r.worked(n)
 }
