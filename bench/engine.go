@@ -12,7 +12,7 @@ import (
 )
 
 // smallScale divides a workload's size, to compare results with a Mangle that
-// does not finish the full one.
+// does not complete the full one.
 const smallScale = 10
 
 // contest is one workload under the three engines.
@@ -29,18 +29,14 @@ func (b *bench) engine() error {
 	}
 	souffle := os.Getenv("SOUFFLE")
 	note("Each engine reads the same fact files and writes the derived relation, and the results are equal. "+
-		"Soufflé runs its interpreter on one thread. After \">\", Mangle was stopped at %v, and its result was compared on an input of 1/%d the size.",
-		b.mangleLimit, smallScale)
+		"Soufflé runs its interpreter on one thread. After \">\", Mangle was stopped at %v or %d GiB, "+
+		"and its result was compared on an input of 1/%d the size. On points-to, one evaluation by Mangle misses some facts: "+
+		"that one is timed, and on the smaller input it is repeated to the fixpoint and compared.",
+		b.mangleLimit, b.peerMemoryGiB, smallScale)
 	header("program", "derived facts", "infsat-dl", "peak", "Soufflé", "peak", "Mangle", "peak")
 	var contests []contest
 	for _, w := range workloads() {
-		c, err := b.contest(w, w.size, b.runs, souffle, mangle)
-		if err == nil && c.mangle.cutShort {
-			var small contest
-			if small, err = b.contest(w, w.size/smallScale, 1, "", mangle); err == nil && small.mangle.cutShort {
-				err = fmt.Errorf("-mangle-limit is too short to compare any result of %s", w.name)
-			}
-		}
+		c, err := b.contest(w, souffle, mangle)
 		if err != nil {
 			return err
 		}
@@ -68,55 +64,92 @@ func (b *bench) engine() error {
 	return nil
 }
 
-// contest runs a workload, without Soufflé if its path is "".
-func (b *bench) contest(w workload, size, runs int, souffle, mangle string) (contest, error) {
-	dir := b.path(fmt.Sprint(w.output, size))
-	if err := w.write(dir, size); err != nil {
-		return contest{}, err
-	}
-	program, result := filepath.Join(dir, "program.dl"), filepath.Join(dir, w.output+".csv")
-	var agreed *digest
-	// compared runs an engine, and requires the result that the first one gave.
-	compared := func(name string, run trial) trial {
-		return func() (sample, error) {
-			if err := os.RemoveAll(result); err != nil {
-				return sample{}, err
-			}
-			s, err := run()
-			if err != nil || s.cutShort {
-				return s, err
-			}
-			got, err := digestLines(result)
-			if agreed = cmp.Or(agreed, &got); err == nil && got != *agreed {
-				err = fmt.Errorf("RESULTS DIFFER on %s: %s has %d facts, and infsat-dl %d", w.name, name, got.lines, agreed.lines)
-			}
-			return s, err
-		}
-	}
-	trials := []trial{
-		compared("infsat-dl", func() (sample, error) { return b.succeed(b.binary, "run", program, "-F", dir, "-D", dir) }),
-		compared("Mangle", func() (sample, error) {
-			s, err := b.measure(b.mangleLimit, mangle, filepath.Join(dir, "program.mg"), dir)
-			if err == nil && s.code != 0 && !s.cutShort {
-				err = s.failure(mangle, w.name)
-			}
-			return s, err
-		}),
-	}
-	if souffle != "" {
-		trials = append(trials, compared("Soufflé", func() (sample, error) {
-			return b.succeed(souffle, "--no-preprocessor", "-j1", "-F", dir, "-D", dir, program)
-		}))
-	}
-	samples, err := medians(runs, trials...)
+// contest times the engines on a workload, without Soufflé if its path is "".
+func (b *bench) contest(w workload, souffle, mangle string) (contest, error) {
+	full, err := b.instance(w, w.size)
 	if err != nil {
 		return contest{}, err
 	}
-	c := contest{workload: w, facts: agreed.lines, ours: samples[0], mangle: samples[1]}
+	trials := []trial{full.compared("infsat-dl", full.ours), full.mangle(mangle)}
+	if !w.nonlinear {
+		trials[1] = full.compared("Mangle", trials[1])
+	}
+	if souffle != "" {
+		trials = append(trials, full.compared("Soufflé", func() (sample, error) {
+			return b.succeed(souffle, "--no-preprocessor", "-j1", "-F", full.dir, "-D", full.dir, full.file("program.dl"))
+		}))
+	}
+	samples, err := medians(b.runs, trials...)
+	if err != nil {
+		return contest{}, err
+	}
+	c := contest{workload: w, facts: full.agreed.lines, ours: samples[0], mangle: samples[1]}
 	if souffle != "" {
 		c.souffle = samples[2]
 	}
-	return c, nil
+	if c.mangle.cutShort || w.nonlinear {
+		err = b.compareSmall(w, mangle)
+	}
+	return c, err
+}
+
+func (b *bench) compareSmall(w workload, mangle string) error {
+	small, err := b.instance(w, w.size/smallScale)
+	if err != nil {
+		return err
+	}
+	_, err = medians(1, small.compared("infsat-dl", small.ours), small.compared("Mangle", func() (sample, error) {
+		return b.succeed(mangle, "-repeat", small.file("program.mg"), small.dir)
+	}))
+	return err
+}
+
+// instance is a workload's files at one size.
+type instance struct {
+	*bench
+	workload
+	dir    string
+	agreed *digest // the result of the first engine to run
+}
+
+func (b *bench) instance(w workload, size int) (*instance, error) {
+	in := &instance{bench: b, workload: w, dir: b.path(fmt.Sprint(w.output, size))}
+	return in, w.write(in.dir, size)
+}
+
+func (in *instance) file(name string) string { return filepath.Join(in.dir, name) }
+
+func (in *instance) ours() (sample, error) {
+	return in.succeed(in.binary, "run", in.file("program.dl"), "-F", in.dir, "-D", in.dir)
+}
+
+func (in *instance) mangle(program string) trial {
+	return func() (sample, error) {
+		s, err := in.measurePeer(in.mangleLimit, program, in.file("program.mg"), in.dir)
+		if err == nil && s.code != 0 && !s.cutShort {
+			err = s.failure(program, in.name)
+		}
+		return s, err
+	}
+}
+
+// compared runs an engine, and requires the agreed result if it finishes.
+func (in *instance) compared(engine string, run trial) trial {
+	result := in.file(in.output + ".csv")
+	return func() (sample, error) {
+		if err := os.RemoveAll(result); err != nil {
+			return sample{}, err
+		}
+		s, err := run()
+		if err != nil || s.cutShort {
+			return s, err
+		}
+		got, err := digestLines(result)
+		if in.agreed = cmp.Or(in.agreed, &got); err == nil && got != *in.agreed {
+			err = fmt.Errorf("RESULTS DIFFER on %s: %s has %d facts, and infsat-dl %d", in.name, engine, got.lines, in.agreed.lines)
+		}
+		return s, err
+	}
 }
 
 // write makes a folder with the program, in both syntaxes, and its inputs.

@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"os"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -30,12 +29,9 @@ func (b *bench) infsat(e entry, noftty bool) trial {
 	if program == "" {
 		return func() (sample, error) { return recorded(e, column) }
 	}
-	// InfSat overflows the usual stack, and can fill any memory.
-	limits := fmt.Sprintf(`ulimit -s "$(ulimit -H -s)"; ulimit -v %d; exec "$@"`, b.peerMemoryGiB<<20)
-	command := slices.Concat([]string{"sh", "-c", limits, "sh", program}, flags, []string{e.path})
+	command := slices.Concat([]string{program}, flags, []string{e.path})
 	return func() (sample, error) {
-		s, err := b.measure(b.infsatLimit, command...)
-		s.cutShort = s.cutShort || regexp.MustCompile(`(?i)out.of.memory`).MatchString(s.stderr+s.stdout)
+		s, err := b.measurePeer(b.infsatLimit, command...)
 		if err != nil || s.cutShort {
 			return s, err
 		}
@@ -44,7 +40,7 @@ func (b *bench) infsat(e entry, noftty bool) trial {
 		case e.verdict, check.Unknown:
 			return s, nil
 		case "":
-			return s, s.failure(command[4:]...)
+			return s, s.failure(command...)
 		}
 		return s, fmt.Errorf("InfSat says %s for %s, and we say %s", s.result.Verdict, e.name, e.verdict)
 	}

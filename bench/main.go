@@ -60,7 +60,7 @@ func main() {
 	flag.DurationVar(&b.limit, "limit", 5*time.Minute, "time limit for a run of infsat-dl or Soufflé")
 	flag.DurationVar(&b.infsatLimit, "infsat-limit", 5*time.Minute, "time limit for a run of InfSat")
 	flag.DurationVar(&b.mangleLimit, "mangle-limit", time.Minute, "time limit for a run of Mangle")
-	flag.IntVar(&b.peerMemoryGiB, "infsat-memory", 12, "memory limit for InfSat, in `GiB`")
+	flag.IntVar(&b.peerMemoryGiB, "peer-memory", 12, "memory limit for InfSat and Mangle, in `GiB`")
 	flag.Usage = func() {
 		fmt.Fprintln(os.Stderr, "Usage: go run ./bench [flags] [suite ...]\n\nSuites, all of them by default:")
 		for _, s := range suites() {

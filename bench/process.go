@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -50,6 +51,15 @@ func (b *bench) measure(limit time.Duration, command ...string) (sample, error) 
 		s.wall = limit
 	}
 	return s, nil
+}
+
+// measurePeer is measure with all the stack that the system allows, which
+// InfSat needs, and with a limit on memory, which InfSat and Mangle can fill.
+func (b *bench) measurePeer(limit time.Duration, command ...string) (sample, error) {
+	script := fmt.Sprintf(`ulimit -s "$(ulimit -H -s)"; ulimit -v %d; exec "$@"`, b.peerMemoryGiB<<20)
+	s, err := b.measure(limit, append([]string{"sh", "-c", script, "sh"}, command...)...)
+	s.cutShort = s.cutShort || s.code != 0 && regexp.MustCompile(`(?i)out.of.memory`).MatchString(s.stderr+s.stdout)
+	return s, err
 }
 
 // forgetOwnPeak is needed because Linux counts a parent's peak memory so far in its child's.

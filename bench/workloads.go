@@ -8,6 +8,8 @@ type workload struct {
 	inputs []string
 	output string
 	rules  string // in the syntax that Soufflé and Mangle share
+	// nonlinear says that a rule has two recursive atoms.
+	nonlinear bool
 	// size gives a million or more derived facts.
 	size     int
 	generate func(rng *rand.Rand, size int, add func(relation string, a, b int))
@@ -25,16 +27,16 @@ path(X, Z) :- path(X, Y), edge(Y, Z).`
 		}
 	}
 	return []workload{
-		{"transitive closure, dense", []string{"edge"}, "path", closure, 1000, graph(50)},
-		{"transitive closure, sparse", []string{"edge"}, "path", closure, 3000, graph(4.0 / 3)},
+		{"transitive closure, dense", []string{"edge"}, "path", closure, false, 1000, graph(50)},
+		{"transitive closure, sparse", []string{"edge"}, "path", closure, false, 3000, graph(4.0 / 3)},
 		{"same generation", []string{"parent"}, "same", `
 same(X, Y) :- parent(P, X), parent(P, Y), X != Y.
-same(X, Y) :- same(A, B), parent(A, X), parent(B, Y).`, 4000, randomTree},
+same(X, Y) :- same(A, B), parent(A, X), parent(B, Y).`, false, 4000, randomTree},
 		{"Andersen points-to", []string{"address", "assign", "load", "store"}, "points", `
 points(V, H) :- address(V, H).
 points(V, H) :- assign(V, W), points(W, H).
 points(V, H) :- load(V, W), points(W, G), points(G, H).
-points(G, H) :- store(V, W), points(V, G), points(W, H).`, 60_000, randomStatements},
+points(G, H) :- store(V, W), points(V, G), points(W, H).`, true, 60_000, randomStatements},
 	}
 }
 

@@ -1,7 +1,7 @@
 // Command mangle runs a Mangle program over pairs of numbers, for the benchmark
 // to time. It is a module of its own so that infsat-dl does not depend on Mangle.
 //
-//	mangle PROGRAM.mg DIR
+//	mangle [-repeat] PROGRAM.mg DIR
 //
 // It reads DIR/NAME.facts for each relation that has no rules, and writes
 // DIR/NAME.csv for each that has.
@@ -11,6 +11,7 @@ import (
 	"bufio"
 	"bytes"
 	"cmp"
+	"flag"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -25,17 +26,18 @@ import (
 )
 
 func main() {
-	if len(os.Args) != 3 {
-		fmt.Fprintln(os.Stderr, "usage: mangle PROGRAM.mg DIR")
+	repeat := flag.Bool("repeat", false, "evaluate again until nothing is new")
+	if flag.Parse(); flag.NArg() != 2 {
+		fmt.Fprintln(os.Stderr, "usage: mangle [-repeat] PROGRAM.mg DIR")
 		os.Exit(2)
 	}
-	if err := run(os.Args[1], os.Args[2]); err != nil {
+	if err := run(flag.Arg(0), flag.Arg(1), *repeat); err != nil {
 		fmt.Fprintln(os.Stderr, "mangle:", err)
 		os.Exit(1)
 	}
 }
 
-func run(path, dir string) error {
+func run(path, dir string, repeat bool) error {
 	text, err := os.ReadFile(path)
 	if err != nil {
 		return err
@@ -55,8 +57,14 @@ func run(path, dir string) error {
 			return err
 		}
 	}
-	if err := engine.EvalProgram(program, store); err != nil {
-		return err
+	// Mangle v0.3.0 does not join two facts that are new in the same round, so one
+	// evaluation of a rule with two recursive atoms can stop short of the fixpoint.
+	for again := true; again; {
+		before := store.EstimateFactCount()
+		if err := engine.EvalProgram(program, store); err != nil {
+			return err
+		}
+		again = repeat && store.EstimateFactCount() > before
 	}
 	for relation := range program.IdbPredicates {
 		if err := write(store, relation, filepath.Join(dir, relation.Symbol+".csv")); err != nil {
