@@ -201,6 +201,8 @@ func (l *lexer) describe() string {
 	switch r, size := utf8.DecodeRune(rest); {
 	case r == 0:
 		return "a zero byte: this is not a text file, or it mixes encodings"
+	case r == '\x1b':
+		return spelling + ", which starts a terminal's colour code: save the text without colours"
 	case r == utf8.RuneError && size == 1:
 		return "the byte " + spelling + ", which is not UTF-8: outside comments, use ASCII"
 	case r == 'λ' || r == '\\':
