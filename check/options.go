@@ -19,6 +19,8 @@ type Options struct {
 	Exact bool
 	// AssumeSafe reports Bounded where only safety is missing.
 	AssumeSafe bool
+	// Certificate asks for Result.Certificate.
+	Certificate bool
 
 	// Timeout, if positive, limits the time of one check.
 	Timeout time.Duration

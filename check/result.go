@@ -49,6 +49,11 @@ type Result struct {
 	// TogetherPartial says that larger sets than those in Together could not
 	// be ruled out, because the scheme is unsafe and duplicates a letter.
 	TogetherPartial bool `json:"together_partial,omitempty"`
+	// Explanation tells a person why the verdict is Unbounded, in a few lines:
+	// the path from the start, the cycle, and what grows on it.
+	Explanation []string `json:"explanation,omitempty"`
+	// Certificate is the proof of Unbounded that Verify takes, under Options.Certificate.
+	Certificate []byte `json:"-"`
 
 	Safe  bool `json:"safe"`
 	Order int  `json:"order"`

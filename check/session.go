@@ -49,7 +49,7 @@ func (s *Session) Check(ctx context.Context, name string, text []byte) (*Result,
 func (s *Session) check(ctx context.Context, name string, text []byte, started time.Time) (*Result, error) {
 	o, observe := s.options, analysis.Observer(ctx)
 	version := s.archive.versionOf(name, text)
-	if observe == nil {
+	if observe == nil && !o.Certificate {
 		if result, err := s.archive.recall(ctx, version); result != nil || err != nil {
 			return result, err
 		}
@@ -94,7 +94,7 @@ func (s *Session) decide(ctx context.Context, result *Result, started time.Time)
 	}
 	result.Stats = s.stats(started)
 	conclude(ctx, result, s.analysis.Scheme(), outcome, s.options)
-	return nil
+	return addEvidence(ctx, result, outcome, s.options)
 }
 
 func (s *Session) stats(started time.Time) Stats {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -14,6 +15,7 @@ type checkFlags struct {
 	schemeFlags
 	json, watch bool
 	expect      string
+	evidence    evidenceFlags
 }
 
 func newCheckCommand() *cobra.Command {
@@ -30,6 +32,7 @@ that cannot be used; 3 decided, against --expect.`,
   infsat-dl check --count read --json file.hrs
   infsat-dl check --each read,write --timeout 30s file.hrs
   infsat-dl check --expect bounded loop.inf
+  infsat-dl check --certificate loop.json --graph loop.svg loop.inf
   infsat-dl check --db facts --watch loop.inf`,
 		Args: positional("FILE"),
 		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
@@ -41,6 +44,7 @@ that cannot be used; 3 decided, against --expect.`,
 	fs.BoolVar(&flags.watch, "watch", false, "stay running, and answer again whenever the file is saved")
 	fs.BoolVar(&flags.json, "json", false, "print one JSON object on one line")
 	fs.StringVar(&flags.expect, "expect", "", "exit with 3 unless the verdict is `bounded|unbounded`")
+	flags.evidence.add(cmd)
 	verdicts := []string{string(check.Bounded), string(check.Unbounded)}
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("expect", cobra.FixedCompletions(verdicts, cobra.ShellCompDirectiveNoFileComp)))
 	return cmd
@@ -59,6 +63,9 @@ func (f *checkFlags) run(cmd *cobra.Command, path string) error {
 	case f.watch && path == "-":
 		return usagef("--watch needs a file, not standard input")
 	}
+	if err := f.evidence.validate(cmd, path, f.watch); err != nil {
+		return err
+	}
 	defer f.limitMemory()()
 	if f.watch {
 		return f.watchFile(cmd, path, options)
@@ -70,12 +77,12 @@ func (f *checkFlags) run(cmd *cobra.Command, path string) error {
 	}
 	progress := report.NewProgress(cmd.ErrOrStderr())
 	options.Progress = progress.Update
-	result, err := check.Source(cmd.Context(), name, text, options)
+	result, err := f.evidence.source(cmd.Context(), name, text, options)
 	progress.Clear()
 	if err != nil {
 		return err
 	}
-	if err := f.print(cmd, result); err != nil {
+	if err := errors.Join(f.print(cmd, result), f.evidence.finish(cmd, result)); err != nil {
 		return err
 	}
 	switch {

@@ -30,12 +30,11 @@ var reasons = map[check.Reason]string{
 	check.Interrupted:     "The check was interrupted.",
 }
 
-// Result writes the verdict, what it rests on, any further lines of
-// explanation, and a line of figures.
-func Result(w io.Writer, r *check.Result, explanation ...string) error {
+// Result writes the verdict, what it rests on, and a line of figures.
+func Result(w io.Writer, r *check.Result) error {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s: %s\n", source.Escape(r.File), r.Verdict)
-	lines := append(append(findings(r), explanation...), figures(r))
+	lines := append(append(findings(r), r.Explanation...), figures(r))
 	for _, line := range lines {
 		fmt.Fprintf(&text, "  %s\n", source.Escape(line))
 	}

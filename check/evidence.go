@@ -1,0 +1,94 @@
+package check
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/certificate"
+	"infsat-dl/internal/evidence"
+	"infsat-dl/internal/scheme"
+)
+
+// ErrInvalidCertificate is wrapped by the error of Verify when a certificate is
+// damaged, or does not prove the scheme unbounded.
+var ErrInvalidCertificate = certificate.ErrInvalid
+
+// ErrStopped is wrapped by the error of Verify when a limit or the end of the
+// context left the question open.
+var ErrStopped = errors.New("stopped before the end")
+
+// Claim is the question that a certificate answers with Unbounded. Its fields
+// are those of Options.
+type Claim struct {
+	Count, Each, Tree []string
+}
+
+// String spells the claim as flags, the same for any order of the terminals.
+func (c Claim) String() string {
+	list := func(names []string) string {
+		return strings.Join(slices.Compact(slices.Sorted(slices.Values(names))), ",")
+	}
+	text := "the marked terminals"
+	if len(c.Count) > 0 {
+		text = "--count " + list(c.Count)
+	} else if len(c.Each) > 0 {
+		text = "--each " + list(c.Each)
+	}
+	if len(c.Tree) > 0 {
+		text += " with --tree " + list(c.Tree)
+	}
+	return text
+}
+
+// Verify checks a Result.Certificate against the scheme in text, by the typing
+// rules alone, and returns what it proves. If options name any terminals, the
+// certificate must be for just those; if not, it may be for any. Of the other
+// options, only Timeout and MaxMemory apply.
+func Verify(ctx context.Context, name string, text, encoded []byte, options Options) (Claim, error) {
+	ctx, stop := options.limit(ctx)
+	defer stop()
+	c, err := certificate.Parse(encoded)
+	if err != nil {
+		return Claim{}, err
+	}
+	claim, asked := Claim(c.Options()), Claim{options.Count, options.Each, options.Tree}
+	s, err := scheme.Read(ctx, name, text, c.Options())
+	if err == nil {
+		_, err = c.Verify(ctx, s)
+	}
+	switch fault, inScheme := errors.AsType[*scheme.Error](err); {
+	case inScheme && fault.Pos == scheme.Pos{}:
+		// A fault with no place in the file is in the options, which are the certificate's.
+		return Claim{}, fmt.Errorf("%w: what it counts does not fit %w", ErrInvalidCertificate, fault)
+	case endedBy(ctx, err):
+		return Claim{}, fmt.Errorf("%w: %w", ErrStopped, context.Cause(ctx))
+	case err != nil:
+		return Claim{}, err
+	case asked.String() != Claim{}.String() && asked.String() != claim.String():
+		return Claim{}, fmt.Errorf("%w: it is for %s, not for %s", ErrInvalidCertificate, claim, asked)
+	}
+	return claim, nil
+}
+
+// addEvidence explains an unbounded result, and certifies it if that was asked for.
+func addEvidence(ctx context.Context, result *Result, outcome analysis.Outcome, o Options) error {
+	if !outcome.Unbounded {
+		return nil
+	}
+	proof, err := evidence.Find(outcome.Growth, outcome.Root)
+	if err != nil {
+		return err
+	}
+	if result.Explanation = proof.Explain(); !o.Certificate {
+		return nil
+	}
+	c, err := proof.Certificate(ctx, scheme.Options{Count: o.Count, Each: o.Each, Tree: o.Tree})
+	if err == nil {
+		result.Certificate, err = c.Encode()
+	}
+	return err
+}

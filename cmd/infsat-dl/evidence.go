@@ -1,0 +1,92 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"infsat-dl/check"
+	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/graph"
+	"infsat-dl/internal/source"
+)
+
+// evidenceFlags name the files that check writes beside its verdict.
+type evidenceFlags struct {
+	certificate, graph string
+	graphErr           error // of the last attempt to draw
+}
+
+func (f *evidenceFlags) add(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.certificate, "certificate", "", `write a proof of "unbounded" to `+"`OUT.json`, for the verify command")
+	cmd.Flags().StringVar(&f.graph, "graph", "", "draw the derivation graph in `OUT.dot|OUT.svg`; SVG needs Graphviz")
+	cobra.CheckErr(errors.Join(cmd.MarkFlagFilename("certificate", "json"), cmd.MarkFlagFilename("graph", "dot", "svg")))
+}
+
+// validate refuses, before a long check, files that could not or should not be written.
+func (f *evidenceFlags) validate(cmd *cobra.Command, input string, watch bool) error {
+	for _, flag := range []string{"certificate", "graph"} {
+		path := cmd.Flag(flag).Value.String()
+		switch {
+		case !cmd.Flags().Changed(flag):
+			continue
+		case watch:
+			return usagef("--%s cannot be used with --watch", flag)
+		case path == "" || path == "-":
+			return usagef("--%s needs the name of a file", flag)
+		case sameFile(path, input):
+			return usagef("--%s would overwrite the scheme", flag)
+		case flag == "graph" && filepath.Clean(path) == filepath.Clean(f.certificate):
+			return usagef("--certificate and --graph name the same file")
+		}
+		if _, err := os.Stat(filepath.Dir(path)); err != nil {
+			return fmt.Errorf("--%s: %w", flag, err)
+		}
+	}
+	if f.graph == "" {
+		return nil
+	}
+	return graph.CheckPath(f.graph)
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}
+
+// source is check.Source, drawing the graph while the facts are at hand.
+func (f *evidenceFlags) source(ctx context.Context, name string, text []byte, options check.Options) (*check.Result, error) {
+	options.Certificate = f.certificate != ""
+	if f.graph == "" {
+		return check.Source(ctx, name, text, options)
+	}
+	f.graphErr = graph.ErrNoFacts
+	observed := analysis.Observe(ctx, func(a *analysis.Analysis) { f.graphErr = graph.WriteFile(ctx, a, f.graph) })
+	result, err := check.Source(observed, name, text, options)
+	if err == nil && result.Reason == check.NonRecursive && !options.Full {
+		// That verdict needed no facts, but the graph does.
+		options.Full = true
+		_, err = check.Source(observed, name, text, options)
+	}
+	return result, err
+}
+
+// finish writes the certificate, and says which files were not written.
+func (f *evidenceFlags) finish(cmd *cobra.Command, result *check.Result) error {
+	var err error
+	if result.Certificate != nil {
+		err = os.WriteFile(f.certificate, result.Certificate, 0o666)
+	} else if f.certificate != "" {
+		cmd.PrintErrf("infsat-dl: %s was not written: only \"unbounded\" has a certificate\n", source.Escape(f.certificate))
+	}
+	if errors.Is(f.graphErr, graph.ErrNoFacts) {
+		cmd.PrintErrf("infsat-dl: %s was not written: %v\n", source.Escape(f.graph), f.graphErr)
+		return err
+	}
+	return errors.Join(err, f.graphErr)
+}
