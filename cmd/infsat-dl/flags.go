@@ -52,7 +52,7 @@ func (f *schemeFlags) addLimits(cmd *cobra.Command) {
 
 // addStore registers --db.
 func (f *schemeFlags) addStore(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.store, "db", "", "keep derived facts in the folder `DIR`, and resume from them")
+	cmd.Flags().Var((*folderName)(&f.store), "db", "keep derived facts in the folder `DIR`, and resume from them")
 	cobra.CheckErr(cmd.MarkFlagDirname("db"))
 }
 
@@ -83,6 +83,20 @@ func (f *schemeFlags) limitMemory() (undo func()) {
 	}
 	before := debug.SetMemoryLimit(int64(f.maxMemory))
 	return func() { debug.SetMemoryLimit(before) }
+}
+
+// folderName is a flag value that an empty shell variable does not switch off.
+type folderName string
+
+func (n *folderName) Type() string   { return "folder" }
+func (n *folderName) String() string { return string(*n) }
+
+func (n *folderName) Set(text string) error {
+	if text == "" {
+		return errors.New("--db needs a folder")
+	}
+	*n = folderName(text)
+	return nil
 }
 
 // byteSize is a flag value such as 512MiB or 4GB.
