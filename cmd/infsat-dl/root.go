@@ -14,9 +14,14 @@ var version = "0.1.0"
 func subcommands() []*cobra.Command {
 	return []*cobra.Command{
 		newCheckCommand(),
+		newVerifyCommand(),
+		newWitnessCommand(),
 		newCompileCommand(),
 		newDBCommand(),
 		newRunCommand(),
+		newBatchCommand(),
+		newBatchChildCommand(),
+		newWorkerCommand(),
 	}
 }
 

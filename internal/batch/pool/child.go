@@ -131,9 +131,9 @@ func keptMemory(limit int64) int64 {
 func (c *child) answer(ctx context.Context, job batch.Job) batch.Row {
 	// Near a limit, collect garbage more often before giving up.
 	limit := int64(math.MaxInt64)
-	for _, bound := range []int64{job.Settings.MaxMemory, c.Budget} {
+	for _, bound := range []int64{job.Settings.MaxMemory, c.Budget - c.Budget/8} {
 		if bound > 0 {
-			limit = min(limit, bound-bound/8)
+			limit = min(limit, bound)
 		}
 	}
 	if debug.SetMemoryLimit(-1) != limit {

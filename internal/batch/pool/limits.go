@@ -11,6 +11,10 @@ import (
 // A check minds its own limits, and then gives a fuller row. The functions here
 // are for the checks that do not notice in time.
 
+// runtimeMemory is what a process needs besides its heap, which is all that a
+// check counts.
+const runtimeMemory = 32 << 20
+
 func (d *dispatcher) enforceTimeouts() {
 	for _, p := range d.processes {
 		if !p.up || len(p.tasks) == 0 || p.stopped != notStopped {
@@ -32,7 +36,7 @@ func (d *dispatcher) enforceMemory(reporter *process) {
 	if reporter.stopped != notStopped {
 		return
 	}
-	if limit := reporter.tasks[0].job.Settings.MaxMemory; limit > 0 && reporter.memory-limit > limit/4 {
+	if limit := reporter.tasks[0].job.Settings.MaxMemory; limit > 0 && reporter.memory-limit > limit/4+runtimeMemory {
 		reporter.stop(overMemory)
 		return
 	}

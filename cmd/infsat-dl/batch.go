@@ -1,0 +1,173 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"runtime"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"infsat-dl/check"
+	"infsat-dl/internal/batch"
+	"infsat-dl/internal/batch/pool"
+	"infsat-dl/internal/batch/queue"
+)
+
+// batchFlags are the flags of batch.
+type batchFlags struct {
+	scheme       schemeFlags
+	pool         poolFlags
+	nats         natsFlags
+	output, list string
+}
+
+func newBatchCommand() *cobra.Command {
+	var f batchFlags
+	cmd := &cobra.Command{
+		Use:   "batch PATH... --output OUT.jsonl|OUT.csv",
+		Short: "Check many schemes, on this machine or on many",
+		Long: `Check files, and the .inf, .hrs and .hors files under folders, and write one
+row for each. A scheme that is malformed, runs out of memory or crashes costs
+only its own row. Run the same command again to go on after an interruption:
+files whose contents and flags are unchanged are skipped.
+
+The exit code is 0 if no row is an error, 2 if one is, and 1 if interrupted.`,
+		Example: `  infsat-dl batch schemes/ --output results.csv --timeout 1m --max-memory 4GiB
+  find . -name '*.hrs' | infsat-dl batch --files-from - --count read --output read.jsonl
+  infsat-dl batch schemes/ --output results.jsonl --nats nats://HOST:4222`,
+		RunE: f.run,
+	}
+	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write the rows to `FILE`, a .jsonl or .csv, and resume from it")
+	cmd.Flags().StringVar(&f.list, "files-from", "", "also check the paths listed in `FILE`, or on standard input if that is -")
+	f.scheme.add(cmd)
+	f.scheme.addStore(cmd)
+	f.pool.add(cmd)
+	f.nats.add(cmd)
+	return cmd
+}
+
+func (f *batchFlags) run(cmd *cobra.Command, paths []string) error {
+	options, err := f.scheme.options()
+	if err != nil {
+		return err
+	}
+	if f.output == "" {
+		return usagef("missing --output")
+	}
+	b := batch.Batch{Output: f.output, Settings: batch.SettingsOf(options), Progress: newBatchProgress(cmd)}
+	if b.Paths, err = f.paths(cmd, paths); err != nil {
+		return err
+	}
+	if cmd.Flags().Changed("nats") {
+		if name := firstChanged(cmd, "jobs", "memory-budget", "db"); name != "" {
+			return usagef("with --nats, give --%s to each worker", name)
+		}
+		conn, err := f.nats.connect(b.Progress)
+		if err != nil {
+			return err
+		}
+		defer conn.Close()
+		b.Runner = queue.Submitter{Conn: conn, Output: f.output}
+	} else {
+		if name := firstChanged(cmd, "nats-creds", "nats-nkey", "nats-ca", "nats-cert", "nats-key"); name != "" {
+			return usagef("--%s needs --nats", name)
+		}
+		local, err := f.pool.pool(cmd, options.Store)
+		if err != nil {
+			return err
+		}
+		b.Runner, b.Budget = local, local.Budget
+	}
+
+	summary, err := b.Run(cmd.Context())
+	if err != nil {
+		return err
+	}
+	if _, err := fmt.Fprintln(cmd.OutOrStdout(), summary); err != nil {
+		return err
+	}
+	switch {
+	case summary.Left() > 0:
+		return exitWith(exitUndecided, nil)
+	case summary.Errors > 0:
+		return exitWith(exitBadInput, nil)
+	}
+	return nil
+}
+
+// paths joins the arguments and the list.
+func (f *batchFlags) paths(cmd *cobra.Command, args []string) ([]string, error) {
+	for _, arg := range args {
+		switch arg {
+		case "":
+			return nil, usagef("a PATH is empty")
+		case "-":
+			return nil, usagef("to read paths from standard input, use --files-from -")
+		}
+	}
+	if f.list == "" {
+		if len(args) == 0 {
+			return nil, usagef("missing PATH")
+		}
+		return args, nil
+	}
+	_, text, err := readInput(cmd, f.list)
+	return append(args, batch.ParseList(text)...), err
+}
+
+// firstChanged is the first of these flags that the user gave, or "".
+func firstChanged(cmd *cobra.Command, names ...string) string {
+	for _, name := range names {
+		if cmd.Flags().Changed(name) {
+			return name
+		}
+	}
+	return ""
+}
+
+func newBatchProgress(cmd *cobra.Command) *batch.Progress {
+	width := 0
+	if file, ok := cmd.ErrOrStderr().(*os.File); ok && os.Getenv("TERM") != "dumb" {
+		width, _, _ = term.GetSize(int(file.Fd()))
+	}
+	return batch.NewProgress(cmd.ErrOrStderr(), max(width, 0))
+}
+
+// poolFlags say how much of this machine batch and worker may use.
+type poolFlags struct {
+	jobs   int
+	budget byteSize
+}
+
+func (f *poolFlags) add(cmd *cobra.Command) {
+	cmd.Flags().IntVarP(&f.jobs, "jobs", "j", 0, "check `N` schemes at once (default: one for each core)")
+	cmd.Flags().Var(&f.budget, "memory-budget", "keep all checks together within `size`; 0 for no budget (default: 3/4 of the memory, on Linux)")
+}
+
+func (f *poolFlags) pool(cmd *cobra.Command, store string) (pool.Pool, error) {
+	self, err := os.Executable()
+	p := pool.Pool{Command: []string{self, childCommand}, Jobs: f.jobs, Budget: int64(f.budget), Store: store}
+	if !cmd.Flags().Changed("jobs") {
+		p.Jobs = runtime.GOMAXPROCS(0)
+	} else if p.Jobs < 1 {
+		return p, usagef("--jobs must be at least 1")
+	}
+	if !cmd.Flags().Changed("memory-budget") {
+		p.Budget = pool.DefaultBudget()
+	}
+	return p, err
+}
+
+const childCommand = "batch-child"
+
+func newBatchChildCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     childCommand,
+		Short:   "Check schemes for batch or worker, which start this themselves",
+		Example: "  infsat-dl batch schemes/ --output results.csv",
+		Hidden:  true,
+		Args:    positional(),
+		RunE:    func(*cobra.Command, []string) error { return pool.Child(check.Source) },
+	}
+}
