@@ -18,7 +18,9 @@ import (
 // evidenceFlags name the files that check writes beside its verdict.
 type evidenceFlags struct {
 	certificate, graph string
-	graphErr           error // of the last attempt to draw
+	// What drawing the graph gave.
+	dot    []byte
+	dotErr error
 }
 
 func (f *evidenceFlags) add(cmd *cobra.Command) {
@@ -65,8 +67,8 @@ func (f *evidenceFlags) source(ctx context.Context, name string, text []byte, op
 	if f.graph == "" {
 		return check.Source(ctx, name, text, options)
 	}
-	f.graphErr = graph.ErrNoFacts
-	observed := analysis.Observe(ctx, func(a *analysis.Analysis) { f.graphErr = graph.WriteFile(ctx, a, f.graph) })
+	f.dotErr = graph.ErrNoFacts
+	observed := analysis.Observe(ctx, func(a *analysis.Analysis) { f.dot, f.dotErr = graph.DOT(ctx, a) })
 	result, err := check.Source(observed, name, text, options)
 	if err == nil && result.Reason == check.NonRecursive && !options.Full {
 		// That verdict needed no facts, but the graph does.
@@ -76,7 +78,7 @@ func (f *evidenceFlags) source(ctx context.Context, name string, text []byte, op
 	return result, err
 }
 
-// finish writes the certificate, and says which files were not written.
+// finish writes the files, or says why there is nothing to write.
 func (f *evidenceFlags) finish(cmd *cobra.Command, result *check.Result) error {
 	var err error
 	if result.Certificate != nil {
@@ -84,9 +86,14 @@ func (f *evidenceFlags) finish(cmd *cobra.Command, result *check.Result) error {
 	} else if f.certificate != "" {
 		cmd.PrintErrf("infsat-dl: %s was not written: only \"unbounded\" has a certificate\n", source.Escape(f.certificate))
 	}
-	if errors.Is(f.graphErr, graph.ErrNoFacts) {
-		cmd.PrintErrf("infsat-dl: %s was not written: %v\n", source.Escape(f.graph), f.graphErr)
-		return err
+	switch {
+	case f.graph == "":
+	case errors.Is(f.dotErr, graph.ErrNoFacts):
+		cmd.PrintErrf("infsat-dl: %s was not written: %v\n", source.Escape(f.graph), f.dotErr)
+	case f.dotErr != nil:
+		err = errors.Join(err, f.dotErr)
+	default:
+		err = errors.Join(err, graph.Save(cmd.Context(), f.dot, f.graph))
 	}
-	return errors.Join(err, f.graphErr)
+	return err
 }

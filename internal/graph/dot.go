@@ -7,8 +7,10 @@ import (
 	"html"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/scheme"
 	"infsat-dl/internal/source"
 	"infsat-dl/internal/types"
 )
@@ -22,7 +24,7 @@ const (
 
 const preamble = `digraph derivation {
   graph [fontname="Helvetica", fontsize=10, fontcolor="#57606a", pad=0.2, nodesep=0.4, ranksep=0.45];
-  node [fontname="Helvetica", fontsize=12, shape=box, style="rounded,filled", margin="0.18,0.08"];
+  node [fontname="Helvetica", fontsize=10, shape=box, style="rounded,filled", margin="0.12,0.04"];
   edge [fontname="Helvetica", fontsize=11, arrowsize=0.8];
 `
 
@@ -41,15 +43,15 @@ func DOT(ctx context.Context, a *analysis.Analysis) ([]byte, error) {
 	}
 	s, printer, out := a.Scheme(), a.Printer(), bytes.NewBufferString(preamble)
 	if len(p.nodes) == 0 {
-		fmt.Fprintf(out, "  n0 [label=<<b>%s</b><br/>no typing, so no finite outcome>, style=\"rounded,dashed\"];\n", name(s.Rules[0].Name))
+		fmt.Fprintf(out, "  n0 [label=<%s>, style=\"rounded,dashed\"];\n", label(&s.Rules[0], "no typing, so no finite outcome"))
 	}
 	numbers := map[int32]int{}
 	for i, typing := range p.nodes {
 		j, r := p.graph.Judgments[typing], p.roles[typing]
 		numbers[typing] = i
 		pair := printer.Letters(j.Own) + ": " + source.Clip(printer.Type(j.Type, s.RuleSort(j.Rule)), longestType)
-		fmt.Fprintf(out, "  n%d [label=<<b>%s</b>  (line %d)<br/><font point-size=\"10\">%s</font>>, color=%q, fillcolor=%q, penwidth=%g];\n",
-			i, name(s.Rules[j.Rule].Name), s.Rules[j.Rule].Pos.Line, wrap(pair), inks[r], fills[r], pens[r])
+		fmt.Fprintf(out, "  n%d [label=<%s>, color=%q, fillcolor=%q, penwidth=%g];\n",
+			i, label(&s.Rules[j.Rule], pair), inks[r], fills[r], pens[r])
 	}
 	for _, e := range p.edges {
 		var words []string
@@ -60,7 +62,7 @@ func DOT(ctx context.Context, a *analysis.Analysis) ([]byte, error) {
 		if e.hidden > 0 {
 			words = append(words, fmt.Sprintf("(through %d more)", e.hidden))
 		}
-		fmt.Fprintf(out, "  n%d -> n%d [label=< %s >, style=%s, color=%q, fontcolor=%[5]q, penwidth=%g];\n",
+		fmt.Fprintf(out, "  n%d -> n%d [label=<&#160;&#160;%s&#160;>, style=%s, color=%q, fontcolor=%[5]q, penwidth=%g];\n",
 			numbers[e.from], numbers[e.to], strings.Join(words, " "), style, inks[e.role], pens[e.role])
 	}
 	legend := []string{"Solid edges are productive."}
@@ -76,18 +78,21 @@ func name(text string) string {
 	return html.EscapeString(source.Escape(source.Clip(text, longestName)))
 }
 
-// wrap breaks a typing into lines, after an arrow or a conjunction.
-func wrap(text string) string {
+// label shows a rule above its typing, which it breaks after arrows and conjunctions.
+func label(rule *scheme.Rule, typing string) string {
 	var out strings.Builder
-	width := 0
-	for word := range strings.SplitSeq(strings.ReplaceAll(text, "->", "→"), " ") {
+	fmt.Fprintf(&out, `<table border="0" cellspacing="0" cellpadding="1"><tr><td><font point-size="13"><b>%s</b></font>&#160;&#160;line %d</td></tr><tr><td>`,
+		name(rule.Name), rule.Pos.Line)
+	words, width := strings.Fields(strings.ReplaceAll(typing, "->", "→")), 0
+	for i, word := range words {
 		out.WriteString(name(word))
-		if width += len([]rune(word)) + 1; width >= lineWidth && (word == "→" || word == "∧") {
-			out.WriteString("<br/>")
+		switch width += utf8.RuneCountInString(word) + 1; {
+		case width >= lineWidth && (word == "→" || word == "∧") && i+2 < len(words):
+			out.WriteString("</td></tr><tr><td>")
 			width = 0
-		} else {
+		case i+1 < len(words):
 			out.WriteByte(' ')
 		}
 	}
-	return strings.TrimSpace(out.String())
+	return out.String() + "</td></tr></table>"
 }

@@ -34,10 +34,16 @@ func CheckPath(path string) error {
 // WriteFile draws the graph of the scheme last decided, as DOT or as SVG by the
 // extension of path.
 func WriteFile(ctx context.Context, a *analysis.Analysis, path string) error {
-	if err := CheckPath(path); err != nil {
+	dot, err := DOT(ctx, a)
+	if err != nil {
 		return err
 	}
-	text, err := DOT(ctx, a)
+	return Save(ctx, dot, path)
+}
+
+// Save writes what DOT returned, through Graphviz if path ends in .svg.
+func Save(ctx context.Context, text []byte, path string) error {
+	err := CheckPath(path)
 	if err == nil && strings.EqualFold(filepath.Ext(path), ".svg") {
 		text, err = render(ctx, text)
 	}
