@@ -3,28 +3,43 @@ package main
 import (
 	"context"
 	"fmt"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"infsat-dl/internal/compile"
+	"infsat-dl/internal/export"
+	"infsat-dl/internal/limit"
 	"infsat-dl/internal/report"
 	"infsat-dl/internal/scheme"
+	"infsat-dl/internal/source"
 )
 
 func newCompileCommand() *cobra.Command {
 	var flags schemeFlags
+	var exportDir string
 	cmd := &cobra.Command{
 		Use:   "compile FILE|-",
 		Short: "Print the Horn clauses of a scheme",
 		Long: `Print the Horn clauses that check evaluates: the typing rules, which are the same
-for every scheme, and then the ground clauses of each reachable rule.`,
+for every scheme, and then the ground clauses of each reachable rule.
+
+With --export, derive all facts as --exact --full does, and write a folder with
+program.dl and its .facts files, from which run or Soufflé derives T_G again.`,
 		Example: `  infsat-dl compile loop.inf
-  infsat-dl compile --exact --count read file.hrs`,
+  infsat-dl compile --exact --count read file.hrs
+  infsat-dl compile loop.inf --export out && infsat-dl run out/program.dl -F out -D out`,
 		Args: positional("FILE"),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if cmd.Flags().Changed("export") && exportDir == "" {
+				return usagef("--export needs a folder")
+			}
 			s, err := flags.readScheme(cmd, args[0])
 			if err != nil {
 				return err
+			}
+			if exportDir != "" {
+				return flags.export(cmd, s, exportDir)
 			}
 			prune := !flags.exact
 			mode := compile.Mode{Linear: prune && compile.AllowsLinear(s), Subsumption: prune, Compatible: prune}
@@ -32,7 +47,22 @@ for every scheme, and then the ground clauses of each reachable rule.`,
 		},
 	}
 	flags.add(cmd)
+	cmd.Flags().StringVar(&exportDir, "export", "", "write a program and facts for another Datalog engine to `DIR`")
+	cobra.CheckErr(cmd.MarkFlagDirname("export"))
 	return cmd
+}
+
+func (f *schemeFlags) export(cmd *cobra.Command, s *scheme.Scheme, dir string) error {
+	defer f.limitMemory()()
+	ctx, stop := limit.Context(cmd.Context(), f.timeout, int64(f.maxMemory))
+	defer stop()
+	err := export.Write(ctx, dir, s, export.Options{Sets: len(f.each) > 0})
+	if err != nil && ctx.Err() != nil {
+		return exitWith(exitUndecided, fmt.Errorf("nothing was exported: %w", err))
+	} else if err != nil {
+		return err
+	}
+	return printf(cmd, "wrote %s and its facts\n", source.Escape(filepath.Join(dir, export.ProgramFile)))
 }
 
 // readScheme reads the scheme at path, or on standard input, within the time limit.

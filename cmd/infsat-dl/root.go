@@ -16,6 +16,8 @@ func subcommands() []*cobra.Command {
 		newCheckCommand(),
 		newVerifyCommand(),
 		newWitnessCommand(),
+		newREPLCommand(),
+		newQueryCommand(),
 		newCompileCommand(),
 		newDBCommand(),
 		newRunCommand(),

@@ -1,0 +1,131 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"infsat-dl/check"
+	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/limit"
+	"infsat-dl/internal/query"
+	"infsat-dl/internal/report"
+	"infsat-dl/internal/source"
+)
+
+// queryFlags are the flags of the query command.
+type queryFlags struct {
+	schemeFlags
+	json  bool
+	rules []string
+}
+
+func newQueryCommand() *cobra.Command {
+	var flags queryFlags
+	cmd := &cobra.Command{
+		Use:   "query FILE|- GOAL",
+		Short: "Answer a Datalog goal over the facts of a scheme",
+		Long: `Derive all the facts of a scheme and print the answers to a goal, sorted, one to
+a line, with tabs between the values of its variables. The relations are
+
+  nonterminal(Name, Sort, Order)
+  typed(Name, Letters, Type)
+  edge(From, FromLetters, FromType, To, ToLetters, ToType, Productive)
+  flows(Term, Name, Param)
+  unsafe(Name, Term)
+
+and the internal ones that the REPL's :relations lists. Values stand in double
+quotes. Rules of your own may come before the goal, which then starts with ?-.
+
+Exit codes: 0 answered, even with no rows; 1 stopped by a limit or Ctrl-C, so that
+any rows are not those of the fixpoint; 2 bad usage, bad input or an unusable store.`,
+		Example: `  infsat-dl query loop.inf 'typed("S", L, T)'
+  infsat-dl query --json loop.inf 'nonterminal(F, _, _), N = count : { typed(F, _, _) }'
+  infsat-dl query loop.inf 'loops(F) :- edge(F, _, _, F, _, _, "pr"). ?- loops(F).'`,
+		Args: positional("FILE", "GOAL"),
+		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0], args[1]) },
+	}
+	flags.add(cmd)
+	flags.addStore(cmd)
+	cmd.Flags().BoolVar(&flags.json, "json", false, "print an array of objects, keyed by variable")
+	cmd.Flags().StringArrayVar(&flags.rules, "rules", nil, "define the Datalog rules in `FILE.dl` first")
+	return cmd
+}
+
+func (f *queryFlags) run(cmd *cobra.Command, path, goalText string) error {
+	options, err := f.options()
+	if err != nil {
+		return err
+	}
+	goal, err := f.prepare(cmd, goalText)
+	if err != nil {
+		return err
+	}
+	name, text, err := readInput(cmd, path)
+	if err != nil {
+		return err
+	}
+	defer f.limitMemory()()
+	progress := report.NewProgress(cmd.ErrOrStderr())
+	options.Full, options.Progress = true, progress.Update
+
+	// The goal runs while the store is open, so that only the facts it needs are read.
+	var answers *query.Answers
+	var goalErr error
+	complete := false
+	result, err := check.Source(analysis.Observe(cmd.Context(), func(a *analysis.Analysis) {
+		ctx, stop := limit.Context(cmd.Context(), options.Timeout, options.MaxMemory)
+		defer stop()
+		facts := query.NewFacts(a)
+		complete = facts.Complete()
+		if answers, goalErr = goal.Run(ctx, facts); goalErr != nil && ctx.Err() != nil {
+			goalErr = exitWith(exitUndecided, fmt.Errorf("the goal was not answered: %w", goalErr))
+		}
+	}), name, text, options)
+	progress.Clear()
+	if err == nil && goalErr == nil && answers != nil {
+		err = f.print(cmd, answers)
+	}
+	if err == nil && !complete {
+		return exitWith(exitUndecided, errors.Join(goalErr,
+			fmt.Errorf("the facts are not the fixpoint (%s), so answers may be missing or wrong", result.Reason)))
+	}
+	return errors.Join(err, goalErr)
+}
+
+// prepare finds mistakes in the rules and the goal before a long check.
+func (f *queryFlags) prepare(cmd *cobra.Command, text string) (*query.Goal, error) {
+	var rules query.Rules
+	for _, path := range f.rules {
+		name, text, err := readInput(cmd, path)
+		if err != nil {
+			return nil, err
+		}
+		text, _ = source.Decode(text)
+		if _, err := rules.Define(name, string(text)); err != nil {
+			return nil, err
+		}
+	}
+	if !query.HasGoal(text) {
+		return rules.Prepare("goal", text)
+	}
+	_, goal, err := rules.Enter("goal", text)
+	return goal, err
+}
+
+func (f *queryFlags) print(cmd *cobra.Command, answers *query.Answers) error {
+	for _, note := range answers.Notes {
+		cmd.PrintErrln("infsat-dl: note:", note)
+	}
+	write := answers.WriteTSV
+	if f.json {
+		write = answers.WriteJSON
+	}
+	err := write(cmd.Context(), cmd.OutOrStdout())
+	if err != nil && errors.Is(err, context.Cause(cmd.Context())) {
+		return exitWith(exitUndecided, errors.New("interrupted"))
+	}
+	return err
+}
