@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"bytes"
 	"context"
-	"encoding/gob"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -20,23 +19,6 @@ import (
 	"infsat-dl/internal/batch"
 	"infsat-dl/internal/persist"
 )
-
-// A greeting is the first thing a child reads. Slices of jobs follow. They are
-// in gob, which unlike JSON carries any path.
-type greeting struct {
-	Store  string
-	Budget int64
-}
-
-// A report is a line of JSON from a child. The first is empty: the child is up.
-type report struct {
-	// Row answers the oldest job that the child holds.
-	Row *batch.Row `json:"row,omitempty"`
-	// Memory is in use by a job that is taking long.
-	Memory int64 `json:"memory,omitempty"`
-	// Returned are the IDs of the jobs that were waiting behind that one.
-	Returned []int `json:"returned,omitempty"`
-}
 
 // pulse is how often a long job reports. It bounds how far a job overshoots
 // its memory, and how long another waits behind it while a core is idle.
@@ -61,9 +43,9 @@ type child struct {
 func Child(checker Checker) error {
 	// Ctrl-C reaches the whole process group. The parent decides what it means.
 	signal.Ignore(os.Interrupt, syscall.SIGTERM)
-	in := gob.NewDecoder(bufio.NewReader(os.Stdin))
+	in := bufio.NewReader(os.Stdin)
 	c := &child{check: checker, jobs: make(chan batch.Job, depth), out: json.NewEncoder(os.Stdout)}
-	if err := in.Decode(&c.greeting); err != nil {
+	if err := readLine(in, &c.greeting); err != nil {
 		return fmt.Errorf("only batch and worker can start this command: %w", err)
 	}
 	c.send(report{})
@@ -81,13 +63,11 @@ func Child(checker Checker) error {
 	}()
 	go c.watch(ctx)
 	for {
-		var jobs []batch.Job
-		if in.Decode(&jobs) != nil {
+		job, err := readJob(in)
+		if err != nil {
 			break // the parent has finished, or died
 		}
-		for _, job := range jobs {
-			c.jobs <- job
-		}
+		c.jobs <- job
 	}
 	cancel()
 	close(c.jobs)
@@ -146,7 +126,7 @@ func (c *child) answer(ctx context.Context, job batch.Job) batch.Row {
 	}
 	digest := batch.Digest(text)
 	options := job.Settings.Options()
-	options.Store, options.ShareStore = c.Store, c.Store != ""
+	options.Store, options.ShareStore = string(c.Store), len(c.Store) > 0
 	result, err := c.check(ctx, job.Name, text, options)
 	switch {
 	case errors.As(err, new(*persist.Error)):

@@ -172,7 +172,7 @@ func (d *dispatcher) leastLoaded() (*process, error) {
 	}
 	// A second thread lets a child read and report while it checks.
 	threads := max(2, runtime.GOMAXPROCS(0)/d.Jobs)
-	p, err := start(d.Command, threads, greeting{Store: d.Store, Budget: d.Budget}, d.events)
+	p, err := start(d.Command, threads, greeting{Store: []byte(d.Store), Budget: d.Budget}, d.events)
 	if err != nil {
 		return nil, fmt.Errorf("starting a process to check schemes: %w", err)
 	}

@@ -1,7 +1,7 @@
 package pool
 
 import (
-	"encoding/gob"
+	"bufio"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -68,11 +68,13 @@ func start(command []string, threads int, hello greeting, events chan<- event) (
 		return nil, err
 	}
 	go func() {
-		// A write fails only if the child has ended, which the reader reports.
-		out := gob.NewEncoder(stdin)
-		_ = out.Encode(hello)
+		out := bufio.NewWriterSize(stdin, 32<<10)
+		writeLine(out, hello)
 		for jobs := range p.outbox {
-			_ = out.Encode(jobs)
+			for _, job := range jobs {
+				writeJob(out, job)
+			}
+			_ = out.Flush()
 		}
 		_ = stdin.Close()
 	}()
