@@ -51,6 +51,9 @@ const (
 // A cancelled context is an outcome, not an error.
 func (a *Analysis) Decide(ctx context.Context, goal Goal) (Outcome, error) {
 	outcome, err := a.search(ctx, goal)
+	if err == nil && outcome.Status == eval.Fixpoint && outcome.AnyDuplicates && !outcome.Unbounded {
+		err = a.refine(ctx, &outcome)
+	}
 	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, eval.ErrAbandoned)) {
 		outcome, err = Outcome{Status: eval.Cancelled, Root: derivation.None}, nil
 	}

@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"fmt"
 	"math/bits"
 
 	"github.com/RoaringBitmap/roaring/v2"
@@ -97,6 +98,9 @@ func (e *Engine) allocate(p *partition, header uint32, size int) uint32 {
 
 func (e *Engine) growWords(p *partition, size int) {
 	need := len(p.words) + size
+	if p.id >= maxPartitions {
+		e.fail(fmt.Errorf("%s values must lie between 0 and %d", e.options.PartitionType, maxPartitions-1))
+	}
 	// Failing well short of the limit lets the step in progress finish.
 	if need > maxWords-1<<24 {
 		e.fail(ErrTooLarge)

@@ -1,7 +1,6 @@
 package eval
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -25,8 +24,7 @@ func (b *backing) has(id Value) bool { return int(id) < len(b.stored) && b.store
 
 func (e *Engine) openPartition(id Value) *partition {
 	if id >= maxPartitions {
-		e.fail(fmt.Errorf("%s values must lie between 0 and %d", e.options.PartitionType, maxPartitions-1))
-		return newPartition(id, 16, 4)
+		return newPartition(id, 1, 4) // it reads as empty, and fails when it has to grow
 	}
 	if n := int(id) + 1; n > len(e.partitions) {
 		e.partitions = slices.Grow(e.partitions, n-len(e.partitions))[:n]

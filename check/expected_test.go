@@ -1,0 +1,40 @@
+package check_test
+
+import (
+	"testing"
+
+	"infsat-dl/check"
+	"infsat-dl/internal/schemetest"
+)
+
+func TestOwnSchemes(t *testing.T) { testTable(t, schemetest.Own(t)) }
+
+func TestInfSatCorpus(t *testing.T) { testTable(t, schemetest.Shared(t, "corpus", "infsat")) }
+
+func TestHorSatCorpus(t *testing.T) { testTable(t, schemetest.Shared(t, "corpus", "hrs")) }
+
+// testTable checks each row as a user would, and each bounded one at the fixpoint too.
+func testTable(t *testing.T, dir string) {
+	t.Parallel()
+	for _, row := range schemetest.Expected(t, dir) {
+		t.Run(row.Name(), func(t *testing.T) {
+			options := check.Options{Count: row.Options.Count, Each: row.Options.Each, Tree: row.Options.Tree}
+			result, err := check.File(t.Context(), row.Path, options)
+			if (err != nil) != (row.Verdict == "error") {
+				t.Fatalf("want %s, got error %v", row.Verdict, err)
+			}
+			if err != nil {
+				return
+			}
+			if result.Reason == check.NonRecursive {
+				options.Full = true
+				if result, err = check.File(t.Context(), row.Path, options); err != nil {
+					t.Fatal(err)
+				}
+			}
+			if string(result.Verdict) != row.Verdict || row.Max != "" && result.Max != row.Max {
+				t.Errorf("got %s (%s), max %q; want %s, max %q", result.Verdict, result.Reason, result.Max, row.Verdict, row.Max)
+			}
+		})
+	}
+}

@@ -1,0 +1,144 @@
+package check_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"infsat-dl/check"
+	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/derivation"
+	"infsat-dl/internal/persist"
+	"infsat-dl/internal/schemetest"
+)
+
+// reachable prints the typings and edges below the start's typings.
+func reachable(t *testing.T, a *analysis.Analysis) []string {
+	graph, err := a.Derivations(context.Background(), 0, a.Typings(0), derivation.Everything)
+	if err != nil {
+		t.Fatal(err)
+	}
+	name := func(j derivation.Judgment) string {
+		return fmt.Sprint(a.Scheme().Rules[j.Rule].Name, j.Own, a.Printer().Type(j.Type, a.Scheme().RuleSort(j.Rule)))
+	}
+	var lines []string
+	for i, j := range graph.Judgments {
+		if j.Kind == derivation.Typing {
+			lines = append(lines, name(j))
+			for _, edge := range graph.Edges(int32(i)) {
+				lines = append(lines, fmt.Sprint(name(j), " => ", name(graph.Judgments[edge.To]), edge.Productive))
+			}
+		}
+	}
+	slices.Sort(lines)
+	return lines
+}
+
+// observed checks text, and under Exact and Full also returns what is reachable.
+func observed(t *testing.T, s *check.Session, options check.Options, text string) (result *check.Result, lines []string) {
+	ctx := context.Background()
+	if options.Exact && options.Full {
+		ctx = analysis.Observe(ctx, func(a *analysis.Analysis) { lines = reachable(t, a) })
+	}
+	result, err := s.Check(ctx, "edited.inf", []byte(text))
+	if err != nil {
+		t.Fatalf("%v\n%s", err, text)
+	}
+	return result, lines
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestEditsEqualColdRuns(t *testing.T) {
+	t.Parallel()
+	seen := tally{}
+	store := filepath.Join(t.TempDir(), "store") // one for all, so schemes also start from each other
+	for seed := range 150 * *scale {
+		rng, config := seeded(seed), randomConfig(seed, 1+seed%5/4)
+		config.Order = min(config.Order, 3)
+		cold := check.Options{Exact: seed%2 == 0, Full: seed%4 < 3}
+		if config.Letters > 1 {
+			cold.Each = config.LetterNames()
+		}
+		options := cold
+		if seed%5 < 2 {
+			options.Store, options.ShareStore = store, seed%10 == 0
+		}
+		session, text := check.NewSession(options), schemetest.Random(rng, config)
+		for step := range 10 {
+			fresh := check.NewSession(cold)
+			want, wantLines := observed(t, fresh, cold, text)
+			got, gotLines := observed(t, session, options, text)
+			if contradict(got, want) || cold.Exact && (got.Reason != want.Reason || got.Max != want.Max) {
+				t.Fatalf("seed %d step %d: resumed %+v, cold %+v\n%s", seed, step, got, want, text)
+			}
+			if !slices.Equal(gotLines, wantLines) {
+				t.Fatalf("seed %d step %d: resumed %+v, cold %+v\n%s\n%q\n%q", seed, step, got.Stats, want.Stats, text, gotLines, wantLines)
+			}
+			if got.Verdict != want.Verdict || got.Max != want.Max {
+				seen["known to one side only"]++
+			}
+			if got.Stats.Reused > 0 && got.Stats.Derived > 0 {
+				seen["partly reused"]++
+			}
+			if options.Store != "" && rng.IntN(2) == 0 {
+				must(t, errors.Join(session.Save(t.Context()), session.Close()))
+				session = check.NewSession(options)
+				seen["reopened"]++
+			}
+			text = schemetest.RandomEdit(rng, text, config)
+		}
+		must(t, session.Close())
+	}
+	seen.require(t, 100, "partly reused", "reopened")
+	if n := seen["known to one side only"]; n > *scale {
+		t.Errorf("%d results knew more or less than a cold run", n)
+	}
+}
+
+// chain returns a bounded scheme of n rules that emit one a each, then last.
+func chain(n int, last string) string {
+	text := "Grammar.\nS -> b S (F0 e).\n"
+	for i := range n {
+		text += fmt.Sprintf("F%d x -> a (F%d x).\n", i, i+1)
+	}
+	return text + fmt.Sprintf("F%d x -> %s.\nEnd.\n", n, last)
+}
+
+func TestFailureAtEachStoreOperation(t *testing.T) {
+	t.Parallel()
+	before, after := []byte(chain(70, "x")), []byte(chain(70, "a x"))
+	for failAt, failed := 0, true; failed; failAt++ {
+		options := check.Options{Store: filepath.Join(t.TempDir(), "store")}
+		operations := 0
+		faulty := persist.WithFault(t.Context(), func(persist.Op) error {
+			if operations++; operations == failAt+1 {
+				return errors.New("injected")
+			}
+			return nil
+		})
+		for i, text := range [][]byte{before, after} {
+			if result, err := check.Source(faulty, "chain.inf", text, options); err == nil && result.Max != fmt.Sprint(70+i) {
+				t.Fatalf("with operation %d failing, max is %s", failAt, result.Max)
+			}
+		}
+		failed = operations > failAt
+		for i, text := range [][]byte{after, before} {
+			result, err := check.Source(t.Context(), "chain.inf", text, options)
+			if err != nil || result.Max != fmt.Sprint(71-i) {
+				t.Fatalf("after operation %d failed: %+v, %v", failAt, result, err)
+			}
+		}
+		if !failed && failAt < 10 {
+			t.Fatalf("only %d operations were tried", failAt)
+		}
+	}
+}
