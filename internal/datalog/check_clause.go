@@ -34,7 +34,7 @@ func literalLeaves(l Literal, visit func(Term)) {
 
 // rule checks a body and its head, which may be nil.
 func (c *checker) rule(pos Pos, head *Atom, body []Literal) {
-	c.scope.reset()
+	c.reset()
 	c.literals = len(body)
 	c.declareVariables(body)
 	if head != nil {

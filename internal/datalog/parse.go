@@ -34,7 +34,7 @@ func Load(file string, text []byte) (*Program, error) {
 // Parse reads a program's syntax. Its error is an Errors.
 func Parse(file string, text []byte) (*Program, error) {
 	p := newParser(file, text)
-	p.program = &Program{File: file, Source: p.reporter.source}
+	p.program = &Program{File: file, Source: p.source}
 	for p.token.kind != endToken && !p.full() {
 		first := p.token
 		if !p.attempt(p.statement) {
