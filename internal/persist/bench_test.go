@@ -5,11 +5,11 @@ import (
 	"testing"
 )
 
-// family returns 40 MB in 10,000 blocks.
+// family returns 40 MB in blocks of the size that package analysis makes.
 func family() [][]byte {
-	blocks := make([][]byte, 10_000)
+	blocks := make([][]byte, 400)
 	for i := range blocks {
-		blocks[i] = block(i, 4000)
+		blocks[i] = block(i, 100_000)
 	}
 	return blocks
 }
@@ -44,7 +44,7 @@ func BenchmarkShortRuns(b *testing.B) {
 		must(b, err)
 		if edit {
 			edits++
-			e.Blocks[edits%len(e.Blocks)], err = s.Put(block(-edits, 4000))
+			e.Blocks[edits%len(e.Blocks)], err = s.Put(block(-edits, 100_000))
 			must(b, err)
 			must(b, s.Commit(e, nil))
 		}

@@ -59,6 +59,7 @@ func storedVersion(t *testing.T, dir string) int {
 }
 
 func TestFailureAtEachStep(t *testing.T) {
+	t.Parallel()
 	compact := func(s *Store) error { _, err := s.Compact(); return err }
 	failed := map[Op]bool{}
 	for failAt := 1; ; failAt++ {
@@ -124,6 +125,7 @@ func TestMain(m *testing.M) {
 }
 
 func TestKillWhileWriting(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(5, 6))
 	var dir string
 	committed := 0

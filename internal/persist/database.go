@@ -10,7 +10,7 @@ const (
 	// partSize splits large blocks, since a value must fit in one of Badger's log files.
 	partSize = 16 << 20
 	// bufferSize bounds the memory held by blocks on their way to the disk.
-	bufferSize = 4 << 20
+	bufferSize = 1 << 20
 	// keyOverhead is about what Badger adds to a value on disk.
 	keyOverhead = 96
 )
@@ -24,6 +24,7 @@ type database struct {
 	writable bool
 
 	buffer   []change // values not yet written
+	values   []byte   // the memory of those values, used again after each flush
 	buffered int64    // their size on disk
 	unsynced bool     // blocks have been written since the last commit
 }
@@ -109,8 +110,8 @@ func (d *database) scanKeys(prefix []byte, visit func(key []byte)) error {
 	})
 }
 
-// putBlock buffers a block and keeps data. The last part is the first that is
-// not full. Part 0 goes last, so that its presence vouches for the others.
+// putBlock buffers a block. The last part is the first that is not full. Part
+// 0 goes last, so that its presence vouches for the others.
 func (d *database) putBlock(id BlockID, data []byte) error {
 	for part := len(data) / partSize; part >= 0; part-- {
 		value := data[part*partSize : min((part+1)*partSize, len(data))]
@@ -121,10 +122,15 @@ func (d *database) putBlock(id BlockID, data []byte) error {
 	return nil
 }
 
-// put buffers values, and flushes if the buffer is full.
+// put buffers copies of values, and flushes if the buffer is full.
 func (d *database) put(changes ...change) error {
 	err := d.folder.do(OpWrite, func() error {
 		for _, c := range changes {
+			if len(c.value) < bufferSize { // a larger one is written before put returns
+				start := len(d.values)
+				d.values = append(d.values, c.value...)
+				c.value = d.values[start:]
+			}
 			d.buffer = append(d.buffer, c)
 			d.buffered += c.size()
 		}
@@ -174,7 +180,7 @@ func (d *database) flush() error {
 		return batch.Flush()
 	})
 	clear(d.buffer)
-	d.buffer, d.buffered, d.unsynced = d.buffer[:0], 0, true
+	d.buffer, d.values, d.buffered, d.unsynced = d.buffer[:0], d.values[:0], 0, true
 	return err
 }
 

@@ -58,7 +58,7 @@ func (d *database) openToRead() error {
 		return err
 	}
 	for _, file := range files {
-		if file.Name() == writingName {
+		if file.Name() == writingName || filepath.Ext(file.Name()) == ".mem" {
 			if err := d.folder.makeRoom(0); err != nil {
 				return err
 			}
@@ -151,7 +151,7 @@ func checkTable(path string, mode options.ChecksumVerificationMode) error {
 
 // close gives up blocks that are still buffered: no entry lists them.
 func (d *database) close() error {
-	d.buffer, d.buffered = nil, 0
+	d.buffer, d.values, d.buffered = nil, nil, 0
 	return d.closeBadger()
 }
 

@@ -8,7 +8,6 @@
 package persist
 
 import (
-	"bytes"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -95,7 +94,7 @@ func (s *Store) Closest(mode string, sketch []uint64) (*Entry, error) {
 	}
 	e, err := s.entry(best)
 	if e != nil && e.Mode != mode {
-		return nil, s.folder.damaged("the index of schemes disagrees with their records")
+		return nil, nil // a sketch left over from a damaged record that was replaced
 	}
 	return e, err
 }
@@ -148,7 +147,7 @@ func (s *Store) has(id BlockID) (bool, error) {
 }
 
 func (s *Store) write(id BlockID, data []byte) error {
-	if err := s.wrote(s.db.putBlock(id, bytes.Clone(data))); err != nil {
+	if err := s.wrote(s.db.putBlock(id, data)); err != nil {
 		return err
 	}
 	s.fresh[id] = int64(len(data))

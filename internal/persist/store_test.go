@@ -83,6 +83,7 @@ func wantBlocks(t testing.TB, s *Store, key string, want ...[]byte) {
 }
 
 func TestEntryComesBackWhole(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	want := Entry{
 		Key: strings.Repeat("long/", 20_000), File: "/a\n\x00.inf", Flags: "--count a", Mode: "m",
@@ -107,8 +108,10 @@ func TestEntryComesBackWhole(t *testing.T) {
 func TestCommitAsksOnlyForWhatIsLacking(t *testing.T) {
 	s := open(t, t.TempDir())
 	a, b, c, d := block(1, 2000), block(2, 20), block(3, 2000), block(4, 2000)
-	id, err := s.Put(d)
+	reused := bytes.Clone(d)
+	id, err := s.Put(reused)
 	must(t, err)
+	clear(reused)
 	if got, err := s.Block(id); err != nil || !bytes.Equal(got, d) {
 		t.Errorf("a block that was put cannot be read back: %v", err)
 	}
@@ -182,6 +185,7 @@ func TestClosest(t *testing.T) {
 // The store must behave as a map from keys to lists of blocks, whatever
 // compactions and reopenings come between.
 func TestRandomOperationsAgreeWithAMap(t *testing.T) {
+	t.Parallel()
 	dir, rng := t.TempDir(), rand.New(rand.NewPCG(1, 2))
 	s, model := open(t, dir), map[string][][]byte{}
 	for range 200 {
@@ -221,6 +225,7 @@ func TestRandomOperationsAgreeWithAMap(t *testing.T) {
 
 // The time to open a store goes with the number of its files.
 func TestSizeAndFilesLevelOff(t *testing.T) {
+	t.Parallel()
 	const blockSize = 20_000
 	dir := t.TempDir()
 	blocks := make([][]byte, 20)

@@ -98,6 +98,7 @@ func TestUsersFilesInAStoreSurvive(t *testing.T) {
 }
 
 func TestLock(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	first := open(t, dir)
 	if _, err := Open(t.Context(), dir, Options{}); !errors.Is(err, ErrLocked) {
@@ -168,6 +169,7 @@ func twoEntries(t *testing.T) map[string]string {
 }
 
 func TestDamageNeverGivesWrongData(t *testing.T) {
+	t.Parallel()
 	intact, rng := twoEntries(t), rand.New(rand.NewPCG(3, 4))
 	noticed := 0
 	for path, text := range intact {
