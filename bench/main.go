@@ -36,6 +36,7 @@ func suites() []suite {
 		{"chain", "Long chains of rules", (*bench).chain},
 		{"scale", "A million rules", (*bench).scale},
 		{"resume", "Resuming after an edit", (*bench).resume},
+		{"query", "A goal about one nonterminal", (*bench).query},
 		{"batch", "Batches", (*bench).batch},
 	}
 }

@@ -66,7 +66,7 @@ func (p proofPrinter) expand(made *proof) (string, []*proof) {
 	j := p.graph.Judgments[made.judgment]
 	r := &p.scheme.Rules[j.Rule]
 	if j.Kind == derivation.Typing {
-		label := fmt.Sprintf("%s : %s  [value %s", r.Name, p.typ(j.Type, p.scheme.RuleSort(j.Rule)), p.value(made))
+		label := fmt.Sprintf("%s : %s  [%s, value %s", r.Name, p.typ(j.Type, p.scheme.RuleSort(j.Rule)), p.printer.Letters(j.Own), p.value(made))
 		if r.Origin == scheme.Written || r.Origin == scheme.Lifted {
 			label += fmt.Sprintf(", line %d", r.Pos.Line)
 		}

@@ -47,8 +47,8 @@ type entries struct {
 	ended bool   // the input ended within the last entry
 }
 
-// next returns an entry. One that lacks its period ends at an empty line, at a
-// command, or with the input.
+// next returns an entry. One that lacks its period ends at an empty line, at the
+// next goal or command, or with the input.
 func (e *entries) next(ctx context.Context) (string, error) {
 	if e.ended {
 		e.ended = false
@@ -56,7 +56,7 @@ func (e *entries) next(ctx context.Context) (string, error) {
 	}
 	for entry := ""; ; {
 		line, err := e.line(ctx, entry == "")
-		switch _, _, isCommand := splitCommand(line); {
+		switch {
 		case errors.Is(err, errAbandoned):
 			entry = ""
 			continue
@@ -66,7 +66,7 @@ func (e *entries) next(ctx context.Context) (string, error) {
 			return "", err
 		case entry == "":
 			entry = line
-		case isCommand && strings.HasPrefix(line, ":"):
+		case startsEntry(line) && !hasOpenComment(entry):
 			e.ahead = line
 		case strings.TrimSpace(line) != "" || hasOpenComment(entry):
 			entry += "\n" + line
@@ -114,6 +114,11 @@ func await[T string | []byte](ctx context.Context, call func() (T, error)) (T, e
 		var none T
 		return none, context.Cause(ctx)
 	}
+}
+
+func startsEntry(line string) bool {
+	_, _, isCommand := splitCommand(line)
+	return isCommand && strings.HasPrefix(line, ":") || strings.HasPrefix(line, "?-")
 }
 
 func hasOpenComment(entry string) bool { return strings.Contains(query.Code(entry), "/*") }
