@@ -42,8 +42,7 @@ reached; 2 bad usage, bad input or a store that cannot be used.`,
 	fs.Int64Var(&flags.atLeast, "at-least", 1, "the outcome has `N` or more of each letter")
 	fs.Int64Var(&flags.maxSteps, "max-steps", witness.DefaultMaxSteps, "give up on an outcome that takes more than `N` steps of reduction")
 	fs.BoolVar(&flags.json, "json", false, "print one JSON object on one line")
-	flags.addLetters(cmd)
-	flags.addLimits(cmd)
+	flags.add(cmd)
 	flags.addStore(cmd)
 	return cmd
 }

@@ -21,13 +21,14 @@ const (
 func (p *Proof) Explain() []string {
 	var lines []string
 	s := p.graph.Scheme
+	sameRule := func(a, b int32) bool { return p.graph.Judgments[a].Rule == p.graph.Judgments[b].Rule }
 	for _, l := range p.Lassos() {
 		indent := ""
 		if len(s.Letters) > 1 {
 			lines, indent = append(lines, "For "+strings.Join(types.Names(s, l.Letters), " and ")+":"), "  "
 		}
 		lines = append(lines,
-			indent+"Path:   "+p.chain(l.Path),
+			indent+"Path:   "+p.chain(slices.CompactFunc(l.Path, sameRule)),
 			indent+"Cycle:  "+p.chain(l.Cycle)+" -> "+clip(s.Rules[p.graph.Judgments[l.Cycle[0]].Rule].Name))
 		for left := l.Letters; left != 0; {
 			text, covered := p.cause(l.hops, left&-left)

@@ -80,15 +80,16 @@ func name(text string) string {
 
 // label shows a rule above its typing, which it breaks after arrows and conjunctions.
 func label(rule *scheme.Rule, typing string) string {
+	const newRow = `<tr><td colspan="2">`
 	var out strings.Builder
-	fmt.Fprintf(&out, `<table border="0" cellspacing="0" cellpadding="1"><tr><td><font point-size="13"><b>%s</b></font>&#160;&#160;line %d</td></tr><tr><td>`,
-		name(rule.Name), rule.Pos.Line)
+	fmt.Fprintf(&out, `<table border="0" cellspacing="0" cellpadding="2"><tr><td align="right"><font point-size="13"><b>%s</b></font></td>`+
+		`<td align="left">(line %d)</td></tr>`+newRow, name(rule.Name), rule.Pos.Line)
 	words, width := strings.Fields(strings.ReplaceAll(typing, "->", "→")), 0
 	for i, word := range words {
 		out.WriteString(name(word))
 		switch width += utf8.RuneCountInString(word) + 1; {
 		case width >= lineWidth && (word == "→" || word == "∧") && i+2 < len(words):
-			out.WriteString("</td></tr><tr><td>")
+			out.WriteString("</td></tr>" + newRow)
 			width = 0
 		case i+1 < len(words):
 			out.WriteByte(' ')
