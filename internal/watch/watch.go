@@ -4,6 +4,7 @@ package watch
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -115,8 +116,10 @@ func follow(ctx context.Context, path string, versions chan<- Version) {
 			if names[filepath.Base(event.Name)] {
 				reread = time.After(burstGap)
 			}
-		case <-faults: // events were lost
-			reread = time.After(burstGap)
+		case err := <-faults:
+			if errors.Is(err, fsnotify.ErrEventOverflow) {
+				reread = time.After(burstGap)
+			}
 		case <-poll.C:
 			if info, _ := os.Stat(path); !sameSave(info, last.info) {
 				reread = time.After(0)
