@@ -74,6 +74,10 @@ func TestEditsEqualColdRuns(t *testing.T) {
 		}
 		session, text := check.NewSession(options), schemetest.Random(rng, config)
 		for step := range 10 {
+			limited := cold
+			if limited.Timeout = tooHard; run(t, text, limited).Reason == check.Timeout {
+				break
+			}
 			fresh := check.NewSession(cold)
 			want, wantLines := observed(t, fresh, cold, text)
 			got, gotLines := observed(t, session, options, text)

@@ -43,8 +43,8 @@ type Outcome struct {
 }
 
 const (
-	firstSlice = 512     // firings before the first look for a cycle
-	maxSlice   = 1 << 16 // firings between pauses
+	firstSlice = 512     // the fewest firings between looks for a cycle
+	maxSlice   = 1 << 16 // the most firings between pauses
 )
 
 // Decide derives facts until they settle the question or a limit is reached.
@@ -64,19 +64,15 @@ func (a *Analysis) Decide(ctx context.Context, goal Goal) (Outcome, error) {
 	return outcome, err
 }
 
-// search looks for a cycle each time the work has grown by half, so that
-// looking costs a fixed share of the time.
+// search looks for a cycle now and then. The work between two looks is a few
+// times what the last one cost, and no less than a sixteenth of the work so far.
 func (a *Analysis) search(ctx context.Context, goal Goal) (Outcome, error) {
 	if err := a.sync(ctx); err != nil {
 		return Outcome{}, err
 	}
-	var work, looked int64
+	due := a.engine.Stats().Firings + firstSlice
 	for {
-		due := max(firstSlice, looked+looked/2, (a.before.Facts+int64(a.size))/8)
-		limits := a.limits(goal, min(maxSlice, due-work))
-		firings := a.engine.Stats().Firings
-		status, err := a.engine.Run(ctx, limits)
-		work += a.engine.Stats().Firings - firings
+		status, err := a.engine.Run(ctx, a.limits(goal, due))
 		switch {
 		case err != nil:
 			return Outcome{}, err
@@ -86,17 +82,19 @@ func (a *Analysis) search(ctx context.Context, goal Goal) (Outcome, error) {
 			if err := a.startAfresh(ctx); err != nil {
 				return Outcome{}, err
 			}
-			work, looked = 0, 0
+			due = firstSlice
 			continue
 		case status != eval.FiringLimit:
 			return a.read(ctx, status)
 		}
-		if work >= due {
-			looked = work
+		if firings := a.engine.Stats().Firings; firings >= due {
+			due = firings + max(firstSlice, (firings-a.before.Firings)/16)
 			if !goal.Full {
-				if outcome, err := a.read(ctx, status); err != nil || outcome.Unbounded {
+				outcome, err := a.read(ctx, status)
+				if err != nil || outcome.Unbounded {
 					return outcome, err
 				}
+				due = max(due, firings+3*int64(outcome.Growth.Graph.Size()))
 			}
 		}
 		if goal.Pause != nil {
@@ -107,9 +105,9 @@ func (a *Analysis) search(ctx context.Context, goal Goal) (Outcome, error) {
 	}
 }
 
-func (a *Analysis) limits(goal Goal, firings int64) eval.Limits {
+func (a *Analysis) limits(goal Goal, due int64) eval.Limits {
 	limits := eval.Limits{
-		Firings:  a.engine.Stats().Firings + firings,
+		Firings:  min(due, a.engine.Stats().Firings+maxSlice),
 		Removals: a.before.Removed + max(fewFacts, a.before.Facts/3),
 	}
 	if goal.MaxRounds > 0 {

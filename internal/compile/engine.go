@@ -37,21 +37,23 @@ func Requirement(position, letters, typ eval.Value) types.Requirement {
 	return types.Requirement{Position: uint16(position), Letters: scheme.Letters(letters), Type: typ}
 }
 
+// judgedEnv is the column of judged that holds the environment.
+const judgedEnv = 4
+
 // EvalOptions says how to run a mode's clauses: facts are stored by rule, the
-// judgments of a type derivation are traced, and small judgments go first.
+// judgments of a type derivation are traced, and those with light environments
+// go first. They close cycles sooner, and subsume the ones that come later.
 func (m Mode) EvalOptions(table *types.Table) eval.Options {
 	options := eval.Options{
 		Functors:      Functors(table),
 		PartitionType: "Rule",
 		Traced:        []string{"typed", "judged", "partial"},
 		Costs: map[string]func([]value) int{
-			"judged":  func(t []value) int { return table.Size(t[2]) + table.Size(t[4]) },
-			"partial": func(t []value) int { return 1 + table.Size(t[4]) + table.Size(t[5]) + table.Size(t[6]) },
+			"judged": func(tuple []value) int { return table.Weight(tuple[judgedEnv]) },
 		},
 	}
 	if m.Compatible {
 		options.Traced = append(options.Traced, "held")
-		options.Costs["held"] = func(t []value) int { return table.Size(t[2]) + table.Size(t[3]) }
 	}
 	return options
 }

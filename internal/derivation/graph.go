@@ -58,6 +58,9 @@ type Graph struct {
 	firings   []Firing
 }
 
+// Size returns the number of firings.
+func (g *Graph) Size() int { return len(g.firings) }
+
 // Firings returns the ways to derive a judgment, oldest first.
 func (g *Graph) Firings(judgment int32) []Firing {
 	start := int32(0)

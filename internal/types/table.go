@@ -43,7 +43,9 @@ type cell struct {
 	first     Requirement
 	rest      ID
 	signature uint32 // one hashed bit per requirement, to refute inclusions quickly
-	size      uint16 // as a tree, saturating
+	size      uint16 // as a tree, saturating like the next two
+	length    uint16
+	largest   uint16 // the size of the largest required type
 	letters   scheme.Letters
 	linear    bool
 }
@@ -90,6 +92,8 @@ func (t *Table) Prepend(first Requirement, rest ID) ID {
 		rest:      rest,
 		signature: tail.signature | 1<<(hashPair(first.key(), 0)>>27),
 		size:      uint16(min(1+int(required.size)+int(tail.size), math.MaxUint16)),
+		length:    uint16(min(1+int(tail.length), math.MaxUint16)),
+		largest:   max(tail.largest, required.size),
 		letters:   tail.letters | first.Letters,
 		linear:    tail.linear && !required.linear,
 	})
@@ -132,8 +136,9 @@ func (t *Table) Requirements(list ID) iter.Seq[Requirement] {
 	}
 }
 
-// Size returns the number of requirements in a list as a tree, at most 65535.
-func (t *Table) Size(list ID) int { return int(t.cells[list].size) }
+// Weight is the number of bindings in an environment plus the size, as a tree,
+// of its largest type. A proper part of an environment weighs less than the whole.
+func (t *Table) Weight(env ID) int { return int(t.cells[env].length) + int(t.cells[env].largest) }
 
 // Linear reports whether the table knows a type to be linear.
 func (t *Table) Linear(typ ID) bool { return t.cells[typ].linear }
