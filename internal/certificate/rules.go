@@ -11,7 +11,7 @@ import (
 
 // maxWork bounds the requirements that a check copies or compares beyond
 // workPerStep for each step, and so its memory to 512 MiB more than linear.
-// That admits a rule that uses each of scheme.MaxArity parameters in turn.
+// One typing of a rule that uses each of scheme.MaxArity parameters in turn fits.
 const (
 	maxWork     = 1 << 26
 	workPerStep = 64
