@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"net"
 	"os"
 	"runtime"
@@ -43,15 +44,27 @@ type Server struct {
 func NewServer(t testing.TB, configure ...func(*server.Options)) *Server {
 	t.Helper()
 	s := &Server{Options: server.Options{
-		Host: "127.0.0.1", Port: server.RANDOM_PORT, JetStream: true, StoreDir: t.TempDir(), NoSigs: true, NoLog: true,
+		Host: "127.0.0.1", Port: freePort(t), JetStream: true, StoreDir: t.TempDir(), NoSigs: true, NoLog: true,
 	}}
 	for _, change := range configure {
 		change(&s.Options)
 	}
 	s.Start(t)
-	s.Options.Port = s.Addr().(*net.TCPAddr).Port
 	t.Cleanup(s.Stop)
 	return s
+}
+
+// freePort is below the range that systems hand out by themselves, so that no
+// other socket takes it while the server restarts.
+func freePort(t testing.TB) int {
+	t.Helper()
+	var port int
+	Eventually(t, "a port is free", func() bool {
+		port = 10_000 + rand.IntN(20_000)
+		listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port))
+		return err == nil && listener.Close() == nil
+	})
+	return port
 }
 
 // Start starts the server again, at the same address.
@@ -61,11 +74,22 @@ func (s *Server) Start(t testing.TB) {
 	if s.Server, err = server.NewServer(s.Options.Clone()); err != nil {
 		t.Fatal(err)
 	}
+	s.SetLogger(failureLog{t}, false, false)
 	s.Server.Start()
 	if !s.ReadyForConnections(patience) {
 		t.Fatal("the NATS server did not start")
 	}
 }
+
+// failureLog shows why a server does not start, and nothing else.
+type failureLog struct{ t testing.TB }
+
+func (l failureLog) Fatalf(format string, args ...any) { l.t.Logf("NATS server: "+format, args...) }
+func (failureLog) Errorf(string, ...any)               {}
+func (failureLog) Warnf(string, ...any)                {}
+func (failureLog) Noticef(string, ...any)              {}
+func (failureLog) Debugf(string, ...any)               {}
+func (failureLog) Tracef(string, ...any)               {}
 
 // Stop returns when the server has gone.
 func (s *Server) Stop() {

@@ -128,9 +128,9 @@ func TestLimitsHoldWhenTheCheckIgnoresThem(t *testing.T) {
 
 func TestJobsThatOverrunTheBudgetTogetherRunAlone(t *testing.T) {
 	t.Parallel()
-	// Each holds its memory until the other has, and then long enough to be seen.
+	// Each takes its memory once the other has begun, and holds it long enough to be seen.
 	a, b := filepath.Join(t.TempDir(), "a"), filepath.Join(t.TempDir(), "b")
-	const orders = "hold 150\nlog %s\nawait %s\nsleep 1s"
+	const orders = "log %s\nawait %s\nhold 150\nsleep 3s"
 	rows := run(t, pool.Pool{Jobs: 2, Budget: 250 << 20},
 		jobsFor(batch.Settings{}, fmt.Sprintf(orders, a, b), fmt.Sprintf(orders, b, a)))
 	expect(t, rows[0], "bounded", "safe")

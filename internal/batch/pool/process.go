@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"time"
 
@@ -125,8 +126,8 @@ func (p *process) lastWords() string {
 
 // wasRefusedMemory recognises the Go runtime's messages, as under `ulimit -v`.
 func (p *process) wasRefusedMemory() bool {
-	words := p.lastWords()
-	return strings.Contains(words, "out of memory") || strings.Contains(words, "cannot allocate memory")
+	return slices.ContainsFunc([]string{"out of memory", "cannot allocate memory", "pthread_create failed"},
+		func(message string) bool { return strings.Contains(p.lastWords(), message) })
 }
 
 // firstBytes keeps the beginning of what is written to it.

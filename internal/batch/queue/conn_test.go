@@ -168,11 +168,8 @@ func TestServerWithoutJetStream(t *testing.T) {
 }
 
 func TestLastingRefusalEndsTheBatch(t *testing.T) {
-	s := newSite(t)
+	s := newSite(t, func(o *server.Options) { o.JetStreamMaxStore = 100_000 })
 	s.add(strings.Repeat("x", 1<<20))
-	s.server.Stop()
-	s.server.Options.JetStreamMaxStore = 100_000
-	s.server.Start(t)
 	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
 	defer cancel()
 	err := Submitter{Conn: s.connect(), Output: s.path("out.csv")}.Run(ctx, s.jobs, nil)

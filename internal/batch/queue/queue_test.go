@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"infsat-dl/internal/batch"
@@ -39,9 +40,9 @@ type site struct {
 	jobs   []batch.Job
 }
 
-func newSite(t *testing.T) *site {
+func newSite(t *testing.T, configure ...func(*server.Options)) *site {
 	t.Parallel()
-	return &site{T: t, server: batchtest.NewServer(t), dir: t.TempDir()}
+	return &site{T: t, server: batchtest.NewServer(t, configure...), dir: t.TempDir()}
 }
 
 func (s *site) must(err error) {

@@ -1,11 +1,11 @@
 package queue
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"sync"
 	"time"
 
@@ -16,6 +16,7 @@ import (
 
 	"infsat-dl/internal/batch"
 	"infsat-dl/internal/batch/pool"
+	"infsat-dl/internal/scheme"
 )
 
 const (
@@ -228,16 +229,15 @@ func (s *shift) get(ctx context.Context, at address) ([]byte, error) {
 		return nil, err
 	}
 	// A read heeds the deadline but not cancellation, so it gets a goroutine.
-	var text []byte
+	text := bytes.NewBuffer(make([]byte, 0, min(info.Size, scheme.MaxBytes)+bytes.MinRead))
 	read := make(chan error, 1)
 	go func() {
-		var err error
-		text, err = io.ReadAll(object) // the client checks the digest at the end
+		_, err := text.ReadFrom(object) // the client checks the digest at the end
 		read <- errors.Join(err, object.Close())
 	}()
 	select {
 	case err := <-read:
-		return text, err
+		return text.Bytes(), err
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
