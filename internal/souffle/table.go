@@ -112,9 +112,9 @@ func (t *table) escapeNames() {
 	}
 }
 
-// header gives the line that names the columns, if the relation asks for one.
-func (t *table) header() string {
-	if !t.relation.OutputIO.Headers {
+// header gives the line that names the columns, if the relation asks for one or always is set.
+func (t *table) header(always bool) string {
+	if !t.relation.OutputIO.Headers && !always {
 		return ""
 	}
 	var names []string

@@ -102,7 +102,7 @@ func (o *output) write(ctx context.Context, t *table) error {
 	if err != nil {
 		return err
 	}
-	return cmp.Or(t.write(ctx, file, t.header(), ""), file.Close(), ctx.Err())
+	return cmp.Or(t.write(ctx, file, t.header(false), ""), file.Close(), ctx.Err())
 }
 
 func writeFiles(ctx context.Context, engine *eval.Engine, outputs []*output) error {
@@ -132,7 +132,8 @@ func writeStdout(ctx context.Context, engine *eval.Engine, program *datalog.Prog
 			if options.Terminal {
 				t.escapeNames()
 			}
-			if err := t.write(ctx, options.Stdout, thinRule+r.Name+"\n"+t.header()+thickRule, thickRule); err != nil {
+			title := thinRule + r.Name + "\n" + t.header(options.OutputDir == StdoutDir) + thickRule
+			if err := t.write(ctx, options.Stdout, title, thickRule); err != nil {
 				return fmt.Errorf("cannot print %s: %w", r.Name, err)
 			}
 		}
