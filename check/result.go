@@ -13,7 +13,7 @@ const (
 // Reason says what a verdict rests on.
 type Reason string
 
-// The reason for Unbounded.
+// ProductiveCycle is the reason for Unbounded.
 const ProductiveCycle Reason = "productive-cycle"
 
 // The reasons for Bounded.

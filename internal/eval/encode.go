@@ -49,7 +49,8 @@ func (c *Encoder) encode(e *Engine, out []byte, p *partition) []byte {
 			out = wire.Append(out, v)
 		}
 		out = wire.Append(out, row[r.countAt])
-		if row[0]&visible != 0 {
+		if row[0]&visible != 0 && r.recursive {
+			out = wire.Append(out, row[r.earlyAt])
 			step := int32(row[r.stampAt] - stamp)
 			out, stamp = wire.Append(out, uint32(step<<1^step>>31)), row[r.stampAt]
 		}
@@ -107,10 +108,13 @@ func (e *Engine) decode(p *partition, data []byte) error {
 		row[0] |= flags
 		row[r.countAt] = in.Next()
 		if flags&visible != 0 {
-			step := in.Next()
-			stamp += step>>1 ^ -(step & 1)
 			row[0] |= indexed
 			p.present |= r.bit()
+		}
+		if flags&visible != 0 && r.recursive {
+			row[r.earlyAt] = in.Next()
+			step := in.Next()
+			stamp += step>>1 ^ -(step & 1)
 			row[r.stampAt] = stamp
 		}
 		if flags&pending != 0 {

@@ -55,9 +55,10 @@ type Engine struct {
 	backing       backing
 	sets          []*setEntry
 
-	clock    uint32 // stamps facts in the order they became visible
-	doomed   []Fact
-	rechecks map[recheck]struct{}
+	clock     uint32 // the highest stamp
+	wave      uint32
+	repairing bool
+	rechecks  map[recheck]struct{}
 	// The join in progress: its first fact, and whether it takes firings back.
 	trigger  Fact
 	unfiring bool
@@ -70,8 +71,8 @@ type Engine struct {
 }
 
 // ErrTooLarge reports that one partition, or one unpartitioned relation, has
-// outgrown its 2 GiB.
-var ErrTooLarge = errors.New("a relation has grown past the evaluator's limit of 2 GiB")
+// outgrown its 2 GiB, or that an incremental engine has run out of stamps.
+var ErrTooLarge = errors.New("past the evaluator's limits: 2 GiB for one rule or relation, and 500 million facts that can be edited")
 
 // New prepares a program that has passed its Check.
 func New(program *datalog.Program, options Options) (*Engine, error) {

@@ -18,7 +18,9 @@ func (b *planner) premises() premises {
 		if l.kind != positiveAtom {
 			continue
 		}
-		all.stamps = append(all.stamps, &b.matches[l].stamp)
+		if b.needsStamp(l) {
+			all.stamps = append(all.stamps, &b.matches[l].stamp)
+		}
 		switch {
 		case !l.relation.traced:
 		case b.isLocal(l):
@@ -29,6 +31,10 @@ func (b *planner) premises() premises {
 		}
 	}
 	return all
+}
+
+func (b *planner) needsStamp(l *literal) bool {
+	return l.relation.stampAt != 0 && l.relation.stratum == b.clause.head.relation.stratum && !b.probing
 }
 
 // keepsPartition reports whether a fact sent to r ends up in the partition that
@@ -78,15 +84,22 @@ func (b *planner) head(from premises) step {
 	return func() bool {
 		p := e.partitionAt(r, where)
 		ref := e.intern(p, r, gather(columns, stored, r.seed), columns)
+		newest := uint32(0)
+		for _, stamp := range from.stamps {
+			newest = max(newest, *stamp)
+		}
 		if e.unfiring {
-			e.unfire(p, r, ref, from)
+			if r.traced {
+				p.forgetFiring(r, ref, from.record)
+			}
+			e.withdraw(p, r, ref, newest)
 			return true
 		}
 		e.stats.Firings++
 		if r.traced {
 			e.recordFiring(p, r, ref, from.record)
 		}
-		e.support(p, r, ref)
+		e.support(p, r, ref, newest)
 		return e.err == nil
 	}
 }
@@ -115,42 +128,4 @@ func (e *Engine) passOn(r *Relation, tuple []*Value, from premises) step {
 		}
 		return true
 	}
-}
-
-// support counts one more derivation of a row, and brings it to life if need be.
-func (e *Engine) support(p *partition, r *Relation, ref uint32) {
-	if r.countAt != 0 {
-		p.words[ref+r.countAt]++
-		p.dirty = true
-	}
-	if p.words[ref]&alive == 0 {
-		e.count(r, 1)
-		e.admit(p, r, ref)
-	}
-}
-
-func (e *Engine) count(r *Relation, facts int) {
-	if r.derived {
-		e.stats.Facts += int64(facts)
-		e.stats.Derived += int64(facts)
-	}
-}
-
-// admit makes a new fact pending, or visible at once if nothing reads it yet.
-func (e *Engine) admit(p *partition, r *Relation, ref uint32) {
-	if r.read || r.recursive || len(r.subsumptions) > 0 {
-		e.enqueue(p, r, ref)
-	} else {
-		e.reveal(p, r, ref)
-	}
-}
-
-func (e *Engine) reveal(p *partition, r *Relation, ref uint32) {
-	p.words[ref] |= visible
-	r.visibleFacts++
-	if r.stampAt != 0 {
-		e.clock++
-		p.words[ref+r.stampAt] = e.clock
-	}
-	e.indexRow(p, r, ref)
 }

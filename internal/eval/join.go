@@ -46,7 +46,7 @@ func (b *planner) pattern(l *literal, r *Relation, settled func(offset uint32) b
 			}
 		}
 	}
-	if r.stampAt != 0 && !b.probing {
+	if b.needsStamp(l) {
 		m.loads = append(m.loads, cell{r.stampAt, &found.stamp})
 	}
 	return m

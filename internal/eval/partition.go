@@ -24,8 +24,8 @@ const (
 // A fact's life. It is derived and waits as pending. When its turn comes it is
 // either found subsumed, or made visible and joined with the visible facts, so
 // each combination of facts meets exactly once. When it loses its support it is
-// doomed, and stays visible until its own firings are taken back. Then it is
-// pending again if it has support left, and otherwise has no flag of life.
+// doomed, and stays visible until it is rescued or its own firings are taken
+// back. Then it is pending again if it has support left, and otherwise dead.
 const (
 	pending = 1 << (lifeShift + iota)
 	subsumed
@@ -59,7 +59,8 @@ type partition struct {
 	used    uint32 // slots in use
 	refMask uint32
 	id      Value
-	dirty   bool // it differs from its last snapshot
+	wave    uint32 // the last wave of removals that took it in
+	dirty   bool   // it differs from its last snapshot
 }
 
 func newPartition(id Value, words, rows int) *partition {

@@ -8,6 +8,8 @@ const maxCost = 1023
 // stratum is the work that one component of the program has left.
 type stratum struct {
 	unstarted []*clause
+	doomed    []Fact
+	repairs   int      // since it last had nothing doomed
 	buckets   []bucket // pending facts by cost
 	occupied  [(maxCost + 1) / 64]uint64
 	waiting   int

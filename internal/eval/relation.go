@@ -21,8 +21,8 @@ type Relation struct {
 	shadow    *Relation  // a set relation's tuples as rows, for joins that start from the set column
 	indexes   []*index
 	// A row's size, and the offsets of the words that it may have after its columns.
-	rowSize                            int
-	firingsAt, countAt, stampAt, setAt uint32
+	rowSize                                     int
+	firingsAt, countAt, stampAt, earlyAt, setAt uint32
 
 	derived, recursive, traced, inline bool
 	cost                               func([]Value) int
@@ -70,7 +70,8 @@ func (r *Relation) layOut() {
 	}
 	r.firingsAt = extra(r.traced)
 	r.countAt = extra(r.engine.options.Incremental)
-	r.stampAt = extra(r.engine.options.Incremental)
+	r.stampAt = extra(r.engine.options.Incremental && r.recursive)
+	r.earlyAt = extra(r.engine.options.Incremental && r.recursive)
 	r.setAt = extra(r.setColumn >= 0)
 	if r.traced {
 		r.rowSize = max(r.rowSize, minTracedRow)
@@ -126,7 +127,7 @@ func (r *Relation) Insert(tuple ...Value) {
 	}
 	if ref := e.intern(p, r, hashOf(r.seed, columns), columns); p.words[ref]&given == 0 {
 		p.words[ref] |= given
-		e.support(p, r, ref)
+		e.support(p, r, ref, 0)
 	}
 }
 

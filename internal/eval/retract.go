@@ -1,62 +1,125 @@
 package eval
 
-// Retraction is delete-and-rederive with counts. Each fact counts its firings,
-// but facts on a cycle support each other, so a count above zero proves
-// nothing. Each visible fact does have a firing whose premises all became
-// visible before it did, and those firings form no cycle. So a fact is doomed
-// when it loses any such firing, and once nothing is doomed, the counts that
-// are left rest on true facts alone.
+import "math"
 
-// unfire takes back one firing of a row.
-func (e *Engine) unfire(p *partition, r *Relation, ref uint32, from premises) {
-	if r.traced {
-		p.forgetFiring(r, ref, from.record)
-	}
-	newest := uint32(0)
-	for _, stamp := range from.stamps {
-		newest = max(newest, *stamp)
-	}
-	e.withdraw(p, r, ref, newest)
+// Retraction is delete and rederive, one stratum at a time. A fact that has lost
+// its last early firing is doomed; removing it takes back its own firings, which
+// dooms others. Once nothing is doomed, the counts that are left rest on true
+// facts alone, and removed facts that still have one are pending again.
+//
+// Most edits leave what their partition tells the others true, only for new
+// reasons. So removal spreads in waves, one ring of partitions at a time, and
+// each is followed by a repair: pending facts become visible with stamps just
+// above their premises', which lets them rescue the next ring.
+
+const (
+	// A repair can build on facts that are about to go, so it has to be bounded.
+	maxRepairs     = 16
+	repairFirings  = 2000
+	repairPerFacts = 8 // further firings for each fact that the wave removed
+)
+
+// queued is an entry of a stratum's queue that a repair has set aside.
+type queued struct {
+	fact Fact
+	cost int
 }
 
-// withdraw takes one support from a row; newest is the latest stamp in it.
-func (e *Engine) withdraw(p *partition, r *Relation, ref, newest uint32) {
-	row := p.words[ref:]
-	row[r.countAt]--
-	p.dirty = true
-	unsupported := row[r.countAt] == 0
-	switch {
-	case row[0]&doomed != 0:
-	case row[0]&visible != 0:
-		if unsupported || r.recursive && newest < row[r.stampAt] {
-			row[0] |= doomed
-			e.doomed = append(e.doomed, Fact{p, ref})
+func (e *Engine) doom(r *Relation, f Fact) {
+	e.strata[r.stratum].doomed = append(e.strata[r.stratum].doomed, f)
+	e.lowest = min(e.lowest, r.stratum)
+}
+
+// unsettled reports whether some visible facts may be false.
+func (e *Engine) unsettled() bool {
+	for i := e.lowest; i < len(e.strata) && e.options.Incremental; i++ {
+		if len(e.strata[i].doomed) > 0 {
+			return true
 		}
-	case unsupported:
-		row[0] &^= alive
-		e.uncount(r)
 	}
+	return false
 }
 
-func (e *Engine) uncount(r *Relation) {
-	if r.derived {
-		e.stats.Facts--
-		e.stats.Removed++
-	}
-}
-
-// removeDoomed reports whether it finished before the count of removals reached stop.
-func (e *Engine) removeDoomed(stop int64) bool {
-	for len(e.doomed) > 0 && e.err == nil {
-		if e.stats.Removed >= stop {
-			return false
+// retract removes the doomed facts of a stratum, or rescues them.
+func (e *Engine) retract(stratum int) Status {
+	s := &e.strata[stratum]
+	var aside []queued
+	defer func() {
+		for _, q := range aside {
+			e.push(stratum, q.cost, q.fact)
 		}
-		f := e.doomed[len(e.doomed)-1]
-		e.doomed = e.doomed[:len(e.doomed)-1]
+	}()
+	for len(s.doomed) > 0 && e.err == nil {
+		removed := e.stats.Removed
+		if status := e.removeWave(s, s.repairs < maxRepairs); status != Fixpoint {
+			return status
+		}
+		e.recheckSubsumed()
+		if len(s.doomed) > 0 {
+			s.repairs++
+			aside = e.repair(s, repairFirings+repairPerFacts*(e.stats.Removed-removed), aside)
+		}
+	}
+	s.repairs = 0
+	return Fixpoint
+}
+
+// removeWave removes doomed facts: if confined, only in the partitions that
+// have some to begin with.
+func (e *Engine) removeWave(s *stratum, confined bool) Status {
+	e.wave++
+	for _, f := range s.doomed {
+		if f.partition.words[f.ref]&doomed != 0 {
+			f.partition.wave = e.wave
+		}
+	}
+	var next []Fact
+	defer func() { s.doomed = append(s.doomed, next...) }()
+	for n := 1; len(s.doomed) > 0 && e.err == nil; n++ {
+		if e.stats.Removed >= e.watch.stop.Removed {
+			return RemovalLimit
+		}
+		if n%pollEvery == 0 && e.watch.ctx != nil && e.watch.ctx.Err() != nil {
+			return Cancelled
+		}
+		f := s.doomed[len(s.doomed)-1]
+		s.doomed = s.doomed[:len(s.doomed)-1]
+		switch {
+		case f.partition.words[f.ref]&doomed == 0: // rescued
+		case confined && f.partition.wave != e.wave:
+			next = append(next, f)
+		default:
+			e.watch.ticks = 0
+			e.remove(f)
+		}
+	}
+	return Fixpoint
+}
+
+// repair takes the pending facts that have a new firing, and sets the rest aside.
+func (e *Engine) repair(s *stratum, firings int64, aside []queued) []queued {
+	e.repairing = true
+	for stop := e.stats.Firings + firings; s.waiting > 0 && e.stats.Firings < stop && e.err == nil; {
+		cost := s.cheapest()
+		f := s.take(cost)
+		if f.ref == 0 || f.partition.words[f.ref+e.RelationOf(f).earlyAt] == 0 {
+			aside = append(aside, queued{f, cost})
+			continue
+		}
 		e.watch.ticks = 0
-		e.remove(f)
+		e.activate(f)
 	}
-	return true
+	e.repairing = false
+	return aside
+}
+
+// settle removes all doomed facts, with no repairs and no limits.
+func (e *Engine) settle() {
+	e.watch.stop.Removed = math.MaxInt64
+	for i := e.lowest; i < len(e.strata); i++ {
+		e.removeWave(&e.strata[i], false)
+	}
+	e.recheckSubsumed()
 }
 
 func (e *Engine) remove(f Fact) {
@@ -64,6 +127,7 @@ func (e *Engine) remove(f Fact) {
 	e.stopAggregators(r)
 	e.join(r.positive, f, true)
 	p.words[ref] &^= visible | doomed
+	p.dirty = true
 	r.visibleFacts--
 	e.uncount(r)
 	if p.words[ref+r.countAt] > 0 {

@@ -59,9 +59,9 @@ func (e *Engine) tick(rows int) bool {
 	return e.watch.ctx == nil || e.watch.ctx.Err() == nil || e.fail(ErrAbandoned)
 }
 
-// Run brings the derived facts up to date with the given ones. Unless it
-// returns RemovalLimit or an error, every fact that it leaves in a program
-// without negation or aggregates is true.
+// Run brings the derived facts up to date with the given ones. The limits on
+// firings and rounds wait for retraction to end, so that after them every fact
+// of a program without negation or aggregates is true.
 func (e *Engine) Run(ctx context.Context, limits Limits) (Status, error) {
 	e.ran = true
 	e.watch.ctx = ctx
@@ -72,10 +72,6 @@ func (e *Engine) Run(ctx context.Context, limits Limits) (Status, error) {
 		Rounds:  cmp.Or(limits.Rounds, math.MaxInt64),
 	}
 	for e.err == nil {
-		if !e.removeDoomed(e.watch.stop.Removed) {
-			return RemovalLimit, e.err
-		}
-		e.recheckSubsumed()
 		for e.lowest < len(e.strata) && e.strata[e.lowest].idle() {
 			e.strata[e.lowest].roundCost = 0
 			e.lowest++
@@ -83,20 +79,24 @@ func (e *Engine) Run(ctx context.Context, limits Limits) (Status, error) {
 		if e.lowest == len(e.strata) {
 			break
 		}
-		if status := e.work(&e.strata[e.lowest]); status != Fixpoint {
+		if status := e.work(e.lowest); status != Fixpoint {
 			return status, e.err
 		}
 	}
 	return Fixpoint, e.err
 }
 
-func (s *stratum) idle() bool { return s.waiting == 0 && len(s.unstarted) == 0 }
+func (s *stratum) idle() bool { return s.waiting+len(s.unstarted)+len(s.doomed) == 0 }
 
-// work starts one clause of a stratum, or else takes its pending facts until
-// there are none or some are doomed.
-func (e *Engine) work(s *stratum) Status {
+// work sees to a stratum's doomed facts, or else starts one of its clauses, or
+// else takes all its pending facts.
+func (e *Engine) work(stratum int) Status {
+	s := &e.strata[stratum]
 	if e.watch.ctx.Err() != nil {
 		return Cancelled
+	}
+	if len(s.doomed) > 0 {
+		return e.retract(stratum)
 	}
 	if len(s.unstarted) > 0 {
 		c := s.unstarted[0]
@@ -104,8 +104,8 @@ func (e *Engine) work(s *stratum) Status {
 		e.start(c)
 		return Fixpoint
 	}
-	for n := 1; s.waiting > 0 && len(e.doomed) == 0 && e.err == nil; n++ {
-		if e.stats.Firings >= e.watch.stop.Firings {
+	for n := 1; s.waiting > 0 && e.err == nil; n++ {
+		if e.stats.Firings >= e.watch.stop.Firings && !e.unsettled() {
 			return FiringLimit
 		}
 		if n%pollEvery == 0 && e.watch.ctx.Err() != nil {
@@ -113,7 +113,7 @@ func (e *Engine) work(s *stratum) Status {
 		}
 		cost := s.cheapest()
 		if cost >= s.roundCost {
-			if e.stats.Rounds >= e.watch.stop.Rounds {
+			if e.stats.Rounds >= e.watch.stop.Rounds && !e.unsettled() {
 				return RoundLimit
 			}
 			e.stats.Rounds++

@@ -155,7 +155,7 @@ func (e *Engine) copyToShadow(p *partition, r *Relation, ref uint32, values *int
 	e.watch.scratch = values.appendTo(e.watch.scratch[:0])
 	for _, tuple[r.setColumn] = range e.watch.scratch {
 		home, columns := r.shadow.locate(tuple)
-		e.support(home, r.shadow, e.intern(home, r.shadow, hashOf(r.shadow.seed, columns), columns))
+		e.support(home, r.shadow, e.intern(home, r.shadow, hashOf(r.shadow.seed, columns), columns), 0)
 	}
 }
 

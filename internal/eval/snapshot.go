@@ -46,15 +46,14 @@ func (e *Engine) openPartition(id Value) *partition {
 	return p
 }
 
-// Worn reports that the stamps are running out, after two billion facts in all
+// Worn reports that the stamps are running out, after 250 million facts in all
 // the runs of one snapshot's line. It is time to start afresh.
 func (e *Engine) Worn() bool { return e.clock > math.MaxInt32 }
 
 // State finishes any retraction and returns the engine's state. With the
 // encodings of the partitions that have changed, it makes a snapshot.
 func (e *Engine) State() (state []byte, changed []Value, err error) {
-	e.removeDoomed(math.MaxInt64)
-	e.recheckSubsumed()
+	e.settle()
 	if e.err != nil {
 		return nil, nil, e.err
 	}

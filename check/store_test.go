@@ -1,0 +1,113 @@
+package check_test
+
+import (
+	"context"
+	"flag"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"infsat-dl/check"
+	"infsat-dl/internal/persist"
+)
+
+func stored(t *testing.T, name, text string, options check.Options) *check.Result {
+	t.Helper()
+	result, err := check.Source(t.Context(), name, []byte(text), options)
+	must(t, err)
+	return result
+}
+
+func TestWhatAnEditCosts(t *testing.T) {
+	t.Parallel()
+	options := check.Options{Store: t.TempDir()}
+	text := chain(200, "x")
+	facts := stored(t, "a.inf", text, options).Stats.Facts
+
+	lines := strings.Split(text, "\n")
+	slices.Reverse(lines[2 : len(lines)-2])
+	for _, c := range []struct {
+		what, name, text, max string
+		derived               int64
+	}{
+		{"nothing", "a.inf", text, "200", 0},
+		{"comments, spacing and order", "a.inf", "(* moved *)" + strings.Join(lines, "\n\t"), "200", 0},
+		{"a copy", "b.inf", text, "200", 0},
+		{"one rule of the copy", "b.inf", strings.Replace(text, "F3 x -> a", "F3 x -> b e", 1), "199", facts / 10},
+		{"the original again", "a.inf", text + "\n", "200", 0},
+		{"a scheme with no recursion", "a.inf", strings.Replace(text, "b S", "b e", 1), "", 0},
+		{"and back", "a.inf", text, "200", 0},
+		{"the first * terminal", "a.inf", strings.Replace(text, "F3 x -> a", "F3 x -> t (a (a e))", 1), "201", 3 * facts},
+	} {
+		got := stored(t, c.name, c.text, options)
+		if got.Max != c.max || got.Stats.Derived > c.derived || got.Stats.Facts != got.Stats.Derived+got.Stats.Reused {
+			t.Errorf("%s: max %q, %+v", c.what, got.Max, got.Stats)
+		}
+	}
+}
+
+func TestStoppedRunGoesOn(t *testing.T) {
+	t.Parallel()
+	text, options := chain(300, "x"), check.Options{Store: t.TempDir(), MaxRounds: 1}
+	want := stored(t, "a.inf", text, check.Options{})
+	var derived int64
+	for runs := 1; ; runs++ {
+		got := stored(t, "a.inf", text, options)
+		if derived += got.Stats.Derived; got.Reason == check.RoundLimit && runs < 50 {
+			continue
+		}
+		if got.Max != want.Max || derived != want.Stats.Facts || runs < 3 {
+			t.Fatalf("after %d runs that derived %d facts: %+v, want %+v", runs, derived, got, want)
+		}
+		return
+	}
+}
+
+func TestLimitsGiveUnknown(t *testing.T) {
+	text := []byte(chain(300, "x"))
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	for want, c := range map[check.Reason]struct {
+		ctx     context.Context
+		options check.Options
+	}{
+		check.Interrupted: {cancelled, check.Options{}},
+		check.Timeout:     {t.Context(), check.Options{Timeout: time.Nanosecond}},
+		check.MemoryLimit: {t.Context(), check.Options{MaxMemory: 1}},
+		check.RoundLimit:  {t.Context(), check.Options{MaxRounds: 1}},
+	} {
+		got, err := check.Source(c.ctx, "a.inf", text, c.options)
+		if err != nil || got.Verdict != check.Unknown || got.Reason != want || got.Max != "" {
+			t.Errorf("want %s, got %+v, %v", want, got, err)
+		}
+	}
+}
+
+var writeStore = flag.String("write-store", "", "write the store that TestStoreOfFormat1 opens to this folder")
+
+// A store that the first release wrote has to open in every later one. Until
+// the clauses or their layout change, its facts are reused too.
+func TestStoreOfFormat1(t *testing.T) {
+	const name = "/schemes/chain.inf"
+	if *writeStore != "" {
+		stored(t, name, chain(40, "x"), check.Options{Store: *writeStore})
+	}
+	options := check.Options{Store: filepath.Join(t.TempDir(), "store")}
+	must(t, os.CopyFS(options.Store, os.DirFS("../testdata/store-format-1")))
+
+	store, err := persist.Open(t.Context(), options.Store, persist.Options{})
+	must(t, err)
+	report, err := store.Verify()
+	must(t, err)
+	must(t, store.Close())
+	if report.Entries != 1 || len(report.Damaged) > 0 {
+		t.Fatalf("%+v", report)
+	}
+	got := stored(t, name, strings.Replace(chain(40, "x"), "F3 x -> a", "F3 x -> b e", 1), options)
+	if got.Max != "39" || got.Stats.Reused == 0 {
+		t.Errorf("%+v", got)
+	}
+}

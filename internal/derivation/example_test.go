@@ -1,0 +1,34 @@
+package derivation_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/scheme"
+)
+
+func Example() {
+	ctx := context.Background()
+	s, err := scheme.Read(ctx, "f.inf", []byte("Grammar. S -> b e (a S). End."), scheme.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	a := analysis.New(analysis.Config{})
+	a.Set(s)
+	outcome, err := a.Decide(ctx, analysis.Goal{Full: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	graph := outcome.Growth.Graph
+	for _, edge := range graph.Edges(outcome.Root) {
+		fmt.Println("S: pr assumes S:", a.Printer().Letters(graph.Judgments[edge.To].Own), "productively:", edge.Productive != 0)
+	}
+	fmt.Println("pumps:", outcome.Growth.Of(outcome.Root).Pumps != 0)
+	// Unordered output:
+	// S: pr assumes S: np productively: true
+	// S: pr assumes S: pr productively: true
+	// pumps: true
+}
