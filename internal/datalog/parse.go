@@ -211,7 +211,7 @@ func (p *parser) statement() {
 		for _, body := range bodies {
 			clause := &Clause{head, body}
 			if shared {
-				clause = &Clause{cloneAtom(head), cloneBody(body)}
+				clause = clause.Clone()
 			}
 			p.program.Clauses = append(p.program.Clauses, clause)
 		}

@@ -16,6 +16,15 @@ func Variables(t Term, visit func(*Variable)) {
 	})
 }
 
+// Aggregates calls visit for each aggregate in t.
+func Aggregates(t Term, visit func(*Aggregate)) {
+	leaves(t, func(leaf Term) {
+		if a, ok := leaf.(*Aggregate); ok {
+			visit(a)
+		}
+	})
+}
+
 // Terms calls visit for each argument of an atom, or each side of a comparison.
 func Terms(l Literal, visit func(Term)) {
 	switch l := l.(type) {
@@ -46,7 +55,9 @@ func leaves(t Term, visit func(Term)) {
 	}
 }
 
-// The clauses of one rule get their own literals, since Check writes in them.
+// Clone gives a copy that shares no literal with c, so that Check or a rewrite
+// can change one and not the other.
+func (c *Clause) Clone() *Clause { return &Clause{cloneAtom(c.Head), cloneBody(c.Body)} }
 
 func cloneBody(body []Literal) []Literal {
 	result := make([]Literal, len(body))

@@ -76,8 +76,7 @@ func enumerates(l datalog.Literal) bool {
 	atom, ok := l.(*datalog.Atom)
 	return ok && !atom.Negated && slices.ContainsFunc(atom.Args, func(t datalog.Term) bool {
 		_, variable := t.(*datalog.Variable)
-		_, wildcard := t.(*datalog.Wildcard)
-		return variable || wildcard
+		return variable || isWildcard(t)
 	})
 }
 
