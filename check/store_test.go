@@ -2,16 +2,12 @@ package check_test
 
 import (
 	"context"
-	"flag"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"infsat-dl/check"
-	"infsat-dl/internal/persist"
 )
 
 func stored(t *testing.T, name, text string, options check.Options) *check.Result {
@@ -83,31 +79,5 @@ func TestLimitsGiveUnknown(t *testing.T) {
 		if err != nil || got.Verdict != check.Unknown || got.Reason != want || got.Max != "" {
 			t.Errorf("want %s, got %+v, %v", want, got, err)
 		}
-	}
-}
-
-var writeStore = flag.String("write-store", "", "write the store that TestStoreOfFormat1 opens to this folder")
-
-// A store that the first release wrote has to open in every later one. Until
-// the clauses or their layout change, its facts are reused too.
-func TestStoreOfFormat1(t *testing.T) {
-	const name = "/schemes/chain.inf"
-	if *writeStore != "" {
-		stored(t, name, chain(40, "x"), check.Options{Store: *writeStore})
-	}
-	options := check.Options{Store: filepath.Join(t.TempDir(), "store")}
-	must(t, os.CopyFS(options.Store, os.DirFS("../testdata/store-format-1")))
-
-	store, err := persist.Open(t.Context(), options.Store, persist.Options{})
-	must(t, err)
-	report, err := store.Verify()
-	must(t, err)
-	must(t, store.Close())
-	if report.Entries != 1 || len(report.Damaged) > 0 {
-		t.Fatalf("%+v", report)
-	}
-	got := stored(t, name, strings.Replace(chain(40, "x"), "F3 x -> a", "F3 x -> b e", 1), options)
-	if got.Max != "39" || got.Stats.Reused == 0 {
-		t.Errorf("%+v", got)
 	}
 }

@@ -50,6 +50,7 @@ type Analysis struct {
 	ids       []eval.Value // the ID of each reachable rule of scheme
 	rules     []int32      // the rule of each ID, or derivation.None
 	directory directory    // if editable
+	callers   *callers     // made when first needed
 	shelf     shelf        // if stored
 
 	size       int // of the scheme, in nodes
@@ -114,7 +115,7 @@ func (a *Analysis) wantedMode() compile.Mode {
 func (a *Analysis) startEngine() error {
 	a.mode = a.wantedMode()
 	a.table = types.NewTable(a.mode.Linear)
-	a.directory, a.shelf = directory{}, shelf{}
+	a.directory, a.shelf, a.callers = directory{}, shelf{}, nil
 	a.before, a.synced, a.resumed, a.freshTypes = eval.Stats{}, false, false, 0
 
 	options := a.mode.EvalOptions(a.table)

@@ -4,12 +4,10 @@ import (
 	"context"
 	"errors"
 	"math/big"
-	"slices"
 
 	"infsat-dl/internal/derivation"
 	"infsat-dl/internal/eval"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/types"
 )
 
 // Goal says how far Decide goes.
@@ -25,8 +23,8 @@ type Goal struct {
 type Outcome struct {
 	// Status says why evaluation stopped; FiringLimit stands for an early stop.
 	Status eval.Status
-	// Growth is over the graph below the start's productive typings. It is nil
-	// if evaluation was cancelled or has not been asked for.
+	// Growth has the derivations of Root that lead to productive cycles, if the
+	// scheme is Unbounded. Analysis.Growth has them all.
 	Growth *derivation.Growth
 	// Root is the judgment that the start produces every letter, or derivation.None.
 	Root int32
@@ -40,6 +38,8 @@ type Outcome struct {
 	AnyDuplicates bool
 	// Max is the largest count of the one letter, if the facts show it exactly.
 	Max *big.Int
+
+	cost int // of working it out, in firings read
 }
 
 const (
@@ -94,7 +94,7 @@ func (a *Analysis) search(ctx context.Context, goal Goal) (Outcome, error) {
 				if err != nil || outcome.Unbounded {
 					return outcome, err
 				}
-				due = max(due, firings+3*int64(outcome.Growth.Graph.Size()))
+				due = max(due, firings+3*int64(outcome.cost))
 			}
 		}
 		if goal.Pause != nil {
@@ -128,47 +128,4 @@ func (a *Analysis) reverse() bool {
 	}
 	a.reversals++
 	return true
-}
-
-// read works out the outcome from the facts so far.
-func (a *Analysis) read(ctx context.Context, status eval.Status) (Outcome, error) {
-	outcome := Outcome{Status: status, Root: derivation.None}
-	all := scheme.Letters(1<<len(a.scheme.Letters) - 1)
-	var roots []eval.Fact
-	for letters := all; letters > 0; letters-- {
-		if root, ok := a.engine.Relation("typed").Find(a.ids[0], eval.Value(letters), types.Empty); ok {
-			if letters == all {
-				outcome.Root = 0
-			}
-			roots = append(roots, root)
-		}
-	}
-	graph, err := a.source().Read(ctx, roots, derivation.Everything)
-	if err != nil {
-		return outcome, err
-	}
-	outcome.Growth = graph.Growth()
-	for root := range int32(len(roots)) {
-		component := outcome.Growth.Of(root)
-		outcome.AnyDuplicates = outcome.AnyDuplicates || component.Duplicates
-		outcome.Duplicates = outcome.Duplicates || component.Duplicates && root == outcome.Root
-		for _, set := range component.Together {
-			if set != 0 {
-				outcome.Together = derivation.WithSet(outcome.Together, set)
-			}
-		}
-	}
-	slices.Sort(outcome.Together)
-	outcome.Unbounded = slices.Contains(outcome.Together, all)
-	if status == eval.Fixpoint && len(a.scheme.Letters) == 1 && !outcome.Unbounded && !outcome.Duplicates {
-		outcome.Max = new(big.Int)
-		if outcome.Root != derivation.None {
-			outcome.Max = outcome.Growth.Heaviest(outcome.Root)
-		}
-	}
-	return outcome, nil
-}
-
-func (a *Analysis) source() derivation.Source {
-	return derivation.Source{Engine: a.engine, Scheme: a.scheme, Types: a.table, Rules: a.rules}
 }

@@ -20,7 +20,10 @@ type digest [16]byte
 type directory struct {
 	names   []string
 	digests []digest // of the ground clauses that the engine has
-	ids     map[string]eval.Value
+	// The encoded summaries of each rule, and whether there may be any.
+	summaries  [][]byte
+	summarized bool
+	ids        map[string]eval.Value
 }
 
 // idOf returns the ID of a name, a new one if need be. Rules mostly keep their
@@ -39,6 +42,7 @@ func (d *directory) idOf(name string, guess eval.Value) eval.Value {
 	if !ok {
 		id = eval.Value(len(d.names))
 		d.ids[name], d.names, d.digests = id, append(d.names, name), append(d.digests, digest{})
+		d.summaries = append(d.summaries, nil)
 	}
 	return id
 }
@@ -46,6 +50,7 @@ func (d *directory) idOf(name string, guess eval.Value) eval.Value {
 func (d *directory) append(out []byte, from, to int) []byte {
 	for id := from; id < to; id++ {
 		out = wire.AppendBytes(wire.AppendBytes(out, []byte(d.names[id])), d.digests[id][:])
+		out = wire.AppendBytes(out, d.summaries[id])
 	}
 	return out
 }
@@ -56,8 +61,9 @@ func (d *directory) read(data []byte, n int) error {
 		var sum digest
 		d.names = append(d.names, string(in.Bytes()))
 		copy(sum[:], in.Bytes())
-		d.digests = append(d.digests, sum)
+		d.digests, d.summaries = append(d.digests, sum), append(d.summaries, in.Bytes())
 	}
+	d.summarized = true
 	return in.Err()
 }
 

@@ -142,6 +142,7 @@ func (a *Analysis) Snapshot() (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
+	a.dropStaleSummaries()
 	names := len(a.directory.names)
 	if err := a.encodeGroups(changed, pieces(names, rulesPerGroup)); err != nil {
 		return nil, err

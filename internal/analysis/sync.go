@@ -14,7 +14,7 @@ func (a *Analysis) sync(ctx context.Context) error {
 	if a.synced {
 		return nil
 	}
-	a.size = 0
+	a.size, a.callers = 0, nil
 	for i := range a.scheme.Rules {
 		a.size += len(a.scheme.Rules[i].Nodes)
 	}

@@ -22,11 +22,15 @@ func Example() {
 		log.Fatal(err)
 	}
 
-	graph := outcome.Growth.Graph
+	growth, err := a.Growth(ctx)
+	if err != nil {
+		log.Fatal(err)
+	}
+	graph := growth.Graph
 	for _, edge := range graph.Edges(outcome.Root) {
 		fmt.Println("S: pr assumes S:", a.Printer().Letters(graph.Judgments[edge.To].Own), "productively:", edge.Productive != 0)
 	}
-	fmt.Println("pumps:", outcome.Growth.Of(outcome.Root).Pumps != 0)
+	fmt.Println("pumps:", growth.Of(outcome.Root).Pumps != 0)
 	// Unordered output:
 	// S: pr assumes S: np productively: true
 	// S: pr assumes S: pr productively: true

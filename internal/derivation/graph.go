@@ -3,6 +3,7 @@
 package derivation
 
 import (
+	"infsat-dl/internal/eval"
 	"infsat-dl/internal/scheme"
 	"infsat-dl/internal/types"
 )
@@ -50,12 +51,15 @@ type Firing struct {
 }
 
 // Graph holds some judgments with all their firings so far, and all the
-// premises of those. Every judgment has a finite derivation in it.
+// premises of those, as far as its Reach goes. With Everything, each judgment
+// has a finite derivation in it.
 type Graph struct {
 	Scheme    *scheme.Scheme
 	Types     *types.Table
 	Judgments []Judgment
 	firings   []Firing
+	numbers   map[eval.Value][]int32 // one more than a fact's judgment, by its place
+	summaries map[int32]Summary      // of typings whose firings were left out
 }
 
 // Size returns the number of firings.

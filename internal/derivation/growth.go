@@ -45,6 +45,7 @@ func (g *Growth) Of(judgment int32) *Component { return &g.Components[g.Componen
 func (g *Graph) Growth() *Growth {
 	n := len(g.Judgments)
 	growth := &Growth{Graph: g, ComponentOf: slices.Repeat([]int32{None}, n), members: make([]int32, 0, n)}
+	growth.Components = make([]Component, 0, n)
 	type frame struct{ judgment, premise, number int32 }
 	var path []frame
 	var open []int32
@@ -101,6 +102,7 @@ func (g *Growth) addComponent(members []int32) {
 	g.members = append(g.members, members...)
 	c := Component{Together: nothingGrows, end: int32(len(g.members))}
 	for _, j := range members {
+		c.Duplicates = c.Duplicates || len(g.Graph.Firings(j)) == 0 && g.Graph.summaries[j].Duplicates
 		for _, f := range g.Graph.Firings(j) {
 			c.Duplicates = c.Duplicates || f.Duplicated != 0
 			below, leaves := [2][]scheme.Letters{nothingGrows, nothingGrows}, true

@@ -37,11 +37,22 @@ func (c count) less(other count) bool {
 	return c.toBig().Cmp(other.toBig()) < 0
 }
 
-// Heaviest returns the largest productivity value of a judgment, for a graph of
-// one letter in which nothing below it pumps or duplicates. All the members of a
-// component then have the same value.
-func (g *Growth) Heaviest(judgment int32) *big.Int {
-	last := g.ComponentOf[judgment]
+// Summary is all that a verdict needs of a typing below which nothing pumps.
+type Summary struct {
+	Duplicates bool
+	Value      uint64 // the largest for the first letter, if there is no duplication
+}
+
+// Summarized is the summary of one Typing of a graph.
+type Summarized struct {
+	Summary
+	Typing int32
+}
+
+// Heaviest returns the largest productivity value of judgment 0, if the graph
+// has one letter and nothing below that judgment pumps or duplicates; else nil.
+// If asked, it also returns the summaries that the graph did not have.
+func (g *Growth) Heaviest(summarize bool) (root *big.Int, summaries []Summarized) {
 	// A chain of n doublings has values of up to n bits, so each is let go after its last use.
 	uses := make([]int32, len(g.Components))
 	for _, f := range g.Graph.firings {
@@ -51,28 +62,50 @@ func (g *Growth) Heaviest(judgment int32) *big.Int {
 			}
 		}
 	}
-	values := make([]count, last+1)
-	for c := range last + 1 {
-		var best count
-		for _, j := range g.Members(c) {
-			for _, f := range g.Graph.Firings(j) {
-				value := count{small: uint64(f.Counted)}
-				for _, premise := range f.Premises {
-					if premise == None {
-						break
-					}
-					below := g.ComponentOf[premise]
-					value = value.plus(values[below])
-					if uses[below]--; uses[below] == 0 {
-						values[below] = count{}
-					}
-				}
-				if best.less(value) {
-					best = value
-				}
+	values := make([]count, len(g.Components))
+	for i, component := range g.Components {
+		c := int32(i)
+		if component.Together[0] != 0 {
+			continue
+		}
+		if !component.Duplicates {
+			if values[c] = g.weigh(c, values, uses); c == g.ComponentOf[0] && len(g.Graph.Scheme.Letters) == 1 {
+				root = values[c].toBig()
 			}
 		}
-		values[c] = best
+		for _, j := range g.Members(c) {
+			if summarize && g.Graph.Judgments[j].Kind == Typing && len(g.Graph.Firings(j)) > 0 && values[c].big == nil {
+				summaries = append(summaries, Summarized{Summary{component.Duplicates, values[c].small}, j})
+			}
+		}
 	}
-	return values[last].toBig()
+	return root, summaries
+}
+
+// weigh returns the value that all the members of a component share, as its
+// cycles gain nothing.
+func (g *Growth) weigh(component int32, values []count, uses []int32) count {
+	var best count
+	for _, j := range g.Members(component) {
+		if len(g.Graph.Firings(j)) == 0 {
+			return count{small: g.Graph.summaries[j].Value}
+		}
+		for _, f := range g.Graph.Firings(j) {
+			value := count{small: uint64(f.Counted & 1)}
+			for _, premise := range f.Premises {
+				if premise == None {
+					break
+				}
+				below := g.ComponentOf[premise]
+				value = value.plus(values[below])
+				if uses[below]--; uses[below] == 0 {
+					values[below] = count{}
+				}
+			}
+			if best.less(value) {
+				best = value
+			}
+		}
+	}
+	return best
 }

@@ -17,6 +17,11 @@ type Source struct {
 	Scheme *scheme.Scheme
 	Types  *types.Table
 	Rules  []int32 // the index in Scheme.Rules of each rule ID
+	// Summary, if set, spares a Productive reach the typings that it knows.
+	Summary func(typing Judgment) (Summary, bool)
+	// Towards, if set, is the growth of an earlier graph of the same facts. On the
+	// way to its cycles, the firings that lead to none are left out.
+	Towards *Growth
 }
 
 // Reach says how far Read follows premises.
@@ -27,13 +32,17 @@ const (
 	Everything Reach = iota
 	// OneRule leaves every Typing but the roots without firings.
 	OneRule
+	// Productive is enough for a verdict, though not for evidence. It leaves out
+	// the premises that produce nothing, the firings of summarized typings, and
+	// the type of a Partial.
+	Productive
 )
 
 type reader struct {
 	Source
 	graph               *Graph
+	reach               Reach
 	facts               []eval.Fact // by judgment
-	numbers             [][]int32   // one more than a fact's judgment, by its place
 	tuple               []eval.Value
 	typed, judged, held *eval.Relation
 	waiting             []eval.Fact // held premises of the judgment being read
@@ -43,19 +52,26 @@ type reader struct {
 // first judgments.
 func (s Source) Read(ctx context.Context, roots []eval.Fact, reach Reach) (*Graph, error) {
 	e := s.Engine
-	r := &reader{Source: s, graph: &Graph{Scheme: s.Scheme, Types: s.Types}}
+	r := &reader{Source: s, reach: reach, graph: &Graph{numbers: map[eval.Value][]int32{}, Scheme: s.Scheme, Types: s.Types}}
 	r.typed, r.judged, r.held = e.Relation("typed"), e.Relation("judged"), e.Relation("held")
 	for _, root := range roots {
-		r.number(root)
+		r.number(root, r.judgment(root))
 	}
 	var current Judgment
-	add := func(premises []eval.Fact) { r.addFiring(current, premises) }
+	var onTheWay bool
+	add := func(premises []eval.Fact) {
+		if !onTheWay || slices.ContainsFunc(premises, r.mayGrow) {
+			r.addFiring(current, premises)
+		}
+	}
 	for i := 0; i < len(r.facts) && e.Err() == nil; i++ {
 		if i%4096 == 4095 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 		start := len(r.graph.firings)
-		if current = r.graph.Judgments[i]; reach == Everything || current.Kind != Typing || i < len(roots) {
+		component := s.Towards.componentOf(r.facts[i])
+		onTheWay = component != nil && component.Together[0] != 0 && component.Pumps == 0
+		if current = r.graph.Judgments[i]; !r.stopsAt(int32(i), i < len(roots)) {
 			e.Firings(r.facts[i], add)
 		}
 		// Holding a conclusion back is no step of the derivation.
@@ -69,46 +85,84 @@ func (s Source) Read(ctx context.Context, roots []eval.Fact, reach Reach) (*Grap
 	return r.graph, e.Err()
 }
 
+// componentOf returns the component of a fact, or nil if there is none.
+func (g *Growth) componentOf(fact eval.Fact) *Component {
+	if g == nil {
+		return nil
+	}
+	partition, place := fact.Place()
+	if numbers := g.Graph.numbers[partition]; place < len(numbers) && numbers[place] != 0 {
+		return g.Of(numbers[place] - 1)
+	}
+	return nil
+}
+
+func (r *reader) mayGrow(premise eval.Fact) bool {
+	component := r.Towards.componentOf(premise)
+	return component != nil && component.Together[0] != 0 || r.Engine.RelationOf(premise) == r.held
+}
+
+func (r *reader) stopsAt(judgment int32, root bool) bool {
+	j := r.graph.Judgments[judgment]
+	if j.Kind != Typing || r.reach != Productive || r.Summary == nil {
+		return j.Kind == Typing && r.reach == OneRule && !root
+	}
+	summary, ok := r.Summary(j)
+	if ok {
+		if r.graph.summaries == nil {
+			r.graph.summaries = map[int32]Summary{}
+		}
+		r.graph.summaries[judgment] = summary
+	}
+	return ok
+}
+
 func (r *reader) addFiring(head Judgment, premises []eval.Fact) {
-	f := Firing{Premises: [2]int32{None, None}}
+	f, kept := Firing{Premises: [2]int32{None, None}}, 0
+	var envs [2]types.ID
 	for i, premise := range premises {
 		if r.Engine.RelationOf(premise) == r.held {
 			r.waiting = append(r.waiting, premise)
 			return
 		}
-		f.Premises[i] = r.number(premise)
+		j := r.judgment(premise)
+		if envs[i] = j.Env; j.Own != 0 || r.reach != Productive {
+			f.Premises[kept] = r.number(premise, j)
+			kept++
+		}
 	}
-	if len(premises) == 2 {
-		judgments := r.graph.Judgments
-		f.Duplicated = r.Types.Union(judgments[f.Premises[0]].Env, judgments[f.Premises[1]].Env).Duplicated
+	if r.Types.Letters(envs[0])&r.Types.Letters(envs[1]) != 0 {
+		f.Duplicated = r.Types.Union(envs[0], envs[1]).Duplicated
 	}
 	if nodes := r.Scheme.Rules[head.Rule].Nodes; head.Kind == Judged && int(head.Node) < len(nodes) {
 		if node := nodes[head.Node]; node.Kind == scheme.TerminalHead {
 			f.Counted = r.Scheme.Terminals[node.Head].Letters
 		}
 	}
-	r.graph.firings = append(r.graph.firings, f)
+	r.graph.firings = push(r.graph.firings, f)
 }
 
 // number returns the judgment of a fact, adding it if it is new.
-func (r *reader) number(fact eval.Fact) int32 {
+func (r *reader) number(fact eval.Fact, j Judgment) int32 {
 	partition, place := fact.Place()
-	r.numbers = extend(r.numbers, int(partition))
-	r.numbers[partition] = extend(r.numbers[partition], place)
-	number := &r.numbers[partition][place]
-	if *number == 0 {
-		r.facts = append(r.facts, fact)
-		r.graph.Judgments = append(r.graph.Judgments, r.judgment(fact))
-		*number = int32(len(r.facts))
+	numbers := r.graph.numbers[partition]
+	if place >= len(numbers) {
+		numbers = append(numbers, make([]int32, max(place+1, 2*len(numbers))-len(numbers))...)
+		r.graph.numbers[partition] = numbers
 	}
-	return *number - 1
+	if numbers[place] == 0 {
+		r.facts, r.graph.Judgments = push(r.facts, fact), push(r.graph.Judgments, j)
+		numbers[place] = int32(len(r.facts))
+	}
+	return numbers[place] - 1
 }
 
-func extend[S ~[]E, E int32 | []int32](s S, index int) S {
-	if index < len(s) {
-		return s
+// push is append that doubles, which copies far less of a large slice.
+func push[E eval.Fact | Judgment | Firing](s []E, element E) []E {
+	if len(s) == cap(s) {
+		s = slices.Grow(s, len(s))
 	}
-	return append(s, make(S, index+1-len(s))...)
+	return append(s, element)
 }
 
 func (r *reader) judgment(fact eval.Fact) Judgment {
@@ -121,7 +175,9 @@ func (r *reader) judgment(fact eval.Fact) Judgment {
 	case r.judged:
 		j.Kind, j.Type = Judged, t[2]
 	default:
-		j.Kind, j.Type = Partial, r.Types.Prepend(compile.Requirement(t[2], t[3], t[4]), t[5])
+		if j.Kind = Partial; r.reach != Productive {
+			j.Type = r.Types.Prepend(compile.Requirement(t[2], t[3], t[4]), t[5])
+		}
 	}
 	return j
 }

@@ -53,6 +53,7 @@ type Engine struct {
 	partitions    []*partition // by value; nil until first used
 	sharedIndexes int          // how many indexes the partitioned relations have
 	backing       backing
+	rederived     []*partition
 	sets          []*setEntry
 
 	clock     uint32 // the highest stamp

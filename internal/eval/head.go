@@ -90,7 +90,7 @@ func (b *planner) head(from premises) step {
 		}
 		if e.unfiring {
 			if r.traced {
-				p.forgetFiring(r, ref, from.record)
+				e.forgetFiring(p, r, ref, from.record)
 			}
 			e.withdraw(p, r, ref, newest)
 			return true

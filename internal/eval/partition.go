@@ -3,6 +3,7 @@ package eval
 import (
 	"fmt"
 	"math/bits"
+	"slices"
 
 	"github.com/RoaringBitmap/roaring/v2"
 )
@@ -51,16 +52,17 @@ const (
 // Neither holds a pointer, so the collector skips them, and facts that are
 // joined together stay together in the cache.
 type partition struct {
-	words   []uint32 // word 0 is unused, so that 0 is no reference
-	slots   []uint32
-	bitmaps []*roaring.Bitmap
-	built   uint64 // the indexes that exist here, by index.bit
-	present uint64 // Relation.bit of each relation that has had an indexed row here
-	used    uint32 // slots in use
-	refMask uint32
-	id      Value
-	wave    uint32 // the last wave of removals that took it in
-	dirty   bool   // it differs from its last snapshot
+	words     []uint32 // word 0 is unused, so that 0 is no reference
+	slots     []uint32
+	bitmaps   []*roaring.Bitmap
+	built     uint64 // the indexes that exist here, by index.bit
+	present   uint64 // Relation.bit of each relation that has had an indexed row here
+	used      uint32 // slots in use
+	refMask   uint32
+	id        Value
+	wave      uint32 // the last wave of removals that took it in
+	rederived bool   // it is in Engine.rederived
+	dirty     bool   // it differs from its last snapshot
 }
 
 func newPartition(id Value, words, rows int) *partition {
@@ -107,8 +109,8 @@ func (e *Engine) growWords(p *partition, size int) {
 		e.fail(ErrTooLarge)
 	}
 	room := min(need+need/2, max(maxWords-1<<24, need+1<<20))
-	p.words = append(make([]uint32, 0, room), p.words...)
-	if mask := maskFor(room); mask != p.refMask {
+	p.words = append(slices.Grow([]uint32(nil), room), p.words...) // with what its size class has to spare
+	if mask := maskFor(cap(p.words)); mask != p.refMask {
 		for i := range p.slots {
 			p.slots[i] &^= mask ^ p.refMask
 		}

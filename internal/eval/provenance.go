@@ -72,13 +72,15 @@ func (e *Engine) newFiring(p *partition, r *Relation, ref uint32, n int) []uint3
 }
 
 func (e *Engine) recordFiring(p *partition, r *Relation, ref uint32, record []*Value) {
+	e.noteRederived(p)
 	words := e.newFiring(p, r, ref, len(record))
 	for i, register := range record {
 		words[i] = *register
 	}
 }
 
-func (p *partition) forgetFiring(r *Relation, ref uint32, record []*Value) {
+func (e *Engine) forgetFiring(p *partition, r *Relation, ref uint32, record []*Value) {
+	e.noteRederived(p)
 	for at := ref + r.firingsAt; p.words[at] != 0; at = p.words[at] + 1 {
 		firing := p.words[at]
 		if slices.EqualFunc(p.premiseWords(firing), record, func(w uint32, register *Value) bool { return w == *register }) {
@@ -86,4 +88,22 @@ func (p *partition) forgetFiring(r *Relation, ref uint32, record []*Value) {
 			return
 		}
 	}
+}
+
+func (e *Engine) noteRederived(p *partition) {
+	if !p.rederived {
+		p.rederived = true
+		e.rederived = append(e.rederived, p)
+	}
+}
+
+// Rederived returns the partitions in which a recorded firing has come or gone
+// since the last call.
+func (e *Engine) Rederived() []Value {
+	ids := make([]Value, len(e.rederived))
+	for i, p := range e.rederived {
+		ids[i], p.rederived = p.id, false
+	}
+	e.rederived = nil
+	return ids
 }

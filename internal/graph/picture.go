@@ -50,18 +50,22 @@ var ErrNoFacts = errors.New("there is no graph to draw: the check ended before i
 
 func draw(ctx context.Context, a *analysis.Analysis) (*picture, error) {
 	outcome := a.Outcome()
-	if outcome.Growth == nil || !a.HasFacts() {
+	if !a.HasFacts() || outcome.Status == eval.Cancelled {
 		return nil, ErrNoFacts
 	}
-	p := &picture{graph: outcome.Growth.Graph, roles: map[int32]role{}}
+	p := &picture{roles: map[int32]role{}}
 	if outcome.Unbounded {
-		proof, err := evidence.Find(outcome.Growth, outcome.Root)
+		growth, err := a.Growth(ctx)
+		if err != nil {
+			return nil, err
+		}
+		p.graph = growth.Graph
+		proof, err := evidence.Find(growth, outcome.Root)
 		if err != nil {
 			return nil, err
 		}
 		p.addProof(proof.Lassos())
 	} else {
-		// The outcome has only the start's productive typings.
 		roots := a.Typings(0)
 		var err error
 		if p.graph, err = a.Derivations(ctx, 0, roots, derivation.Everything); err != nil {

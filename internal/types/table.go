@@ -140,6 +140,9 @@ func (t *Table) Requirements(list ID) iter.Seq[Requirement] {
 // of its largest type. A proper part of an environment weighs less than the whole.
 func (t *Table) Weight(env ID) int { return int(t.cells[env].length) + int(t.cells[env].largest) }
 
+// Letters returns the letters of all the bindings of an environment.
+func (t *Table) Letters(env ID) scheme.Letters { return t.cells[env].letters }
+
 // Linear reports whether the table knows a type to be linear.
 func (t *Table) Linear(typ ID) bool { return t.cells[typ].linear }
 

@@ -75,6 +75,9 @@ func (r *Reader) Bytes() []byte {
 	return r.data[r.at-n : r.at : r.at]
 }
 
+// More reports whether bytes are left.
+func (r *Reader) More() bool { return r.at < len(r.data) }
+
 // Fail records a fault that the caller found.
 func (r *Reader) Fail() { r.failed, r.at = true, len(r.data) }
 

@@ -1,0 +1,85 @@
+package analysis
+
+import (
+	"context"
+	"math/big"
+	"slices"
+
+	"infsat-dl/internal/derivation"
+	"infsat-dl/internal/eval"
+	"infsat-dl/internal/scheme"
+	"infsat-dl/internal/types"
+)
+
+func (a *Analysis) source() derivation.Source {
+	return derivation.Source{Engine: a.engine, Scheme: a.scheme, Types: a.table, Rules: a.rules}
+}
+
+func (a *Analysis) allLetters() scheme.Letters { return scheme.Letters(1<<len(a.scheme.Letters) - 1) }
+
+// roots returns the start's productive typings, and whether the first has all the letters.
+func (a *Analysis) roots() (roots []eval.Fact, complete bool) {
+	for letters := a.allLetters(); letters > 0; letters-- {
+		if root, ok := a.engine.Relation("typed").Find(a.ids[0], eval.Value(letters), types.Empty); ok {
+			roots, complete = append(roots, root), complete || letters == a.allLetters()
+		}
+	}
+	return roots, complete
+}
+
+// Growth returns the growth of all the derivations of the start's productive
+// typings, which are the graph's first judgments. It needs HasFacts.
+func (a *Analysis) Growth(ctx context.Context) (*derivation.Growth, error) {
+	roots, _ := a.roots()
+	graph, err := a.source().Read(ctx, roots, derivation.Everything)
+	if err != nil {
+		return nil, err
+	}
+	return graph.Growth(), nil
+}
+
+// read works out the outcome from the facts so far.
+func (a *Analysis) read(ctx context.Context, status eval.Status) (Outcome, error) {
+	outcome := Outcome{Status: status, Root: derivation.None}
+	roots, complete := a.roots()
+	if complete {
+		outcome.Root = 0
+	}
+	source := a.source()
+	if a.config.Editable {
+		source.Summary = a.summaries()
+	}
+	graph, err := source.Read(ctx, roots, derivation.Productive)
+	if err != nil {
+		return outcome, err
+	}
+	growth := graph.Growth()
+	for root := range int32(len(roots)) {
+		component := growth.Of(root)
+		outcome.AnyDuplicates = outcome.AnyDuplicates || component.Duplicates
+		outcome.Duplicates = outcome.Duplicates || component.Duplicates && root == outcome.Root
+		for _, set := range component.Together {
+			if set != 0 {
+				outcome.Together = derivation.WithSet(outcome.Together, set)
+			}
+		}
+	}
+	slices.Sort(outcome.Together)
+	outcome.cost, outcome.Unbounded = graph.Size(), slices.Contains(outcome.Together, a.allLetters())
+	switch {
+	case outcome.Unbounded:
+		source.Towards = growth
+		if graph, err = source.Read(ctx, roots[:1], derivation.Everything); err == nil {
+			outcome.Growth = graph.Growth()
+		}
+	case status == eval.Fixpoint:
+		var summaries []derivation.Summarized
+		if outcome.Max, summaries = growth.Heaviest(a.config.Editable); a.config.Editable {
+			a.summarize(graph, summaries)
+		}
+		if len(roots) == 0 && len(a.scheme.Letters) == 1 {
+			outcome.Max = new(big.Int)
+		}
+	}
+	return outcome, err
+}
