@@ -15,11 +15,11 @@ const (
 	boundedText   = "Grammar.\nS -> a (a L).\nL -> b e L.\nEnd.\n"
 	// unsafeText is bounded, but neither safe nor free of duplication.
 	unsafeText = `Grammar.
-S -> Loop (Twice a e).
+S -> Loop (Thrice a e).
 Loop x -> b (Apply (Const x)) (Loop x).
 Apply f -> f e.
 Const x y -> x.
-Twice f x -> f (f x).
+Thrice f x -> f (f (f x)).
 End.
 `
 	// endlessText has more facts under --exact than a test could wait for.

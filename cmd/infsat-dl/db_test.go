@@ -123,7 +123,8 @@ func TestDamageIsReportedAndMendedAsAdvised(t *testing.T) {
 }
 
 // The store in testdata was written by the first release. It must never be
-// made again: later releases have to open it as it is.
+// made again: later releases have to open it as it is. If its facts turn out
+// damaged, an encoding has changed without a new layout in package analysis.
 func TestStoreOfFormat1(t *testing.T) {
 	store := t.TempDir()
 	if err := os.CopyFS(store, os.DirFS(filepath.Join("..", "..", "testdata", "store-format-1"))); err != nil {

@@ -28,7 +28,7 @@ type Error struct {
 func (e *Error) Error() string {
 	text := fmt.Sprintf("%s: %v: %v", e.Dir, e.Kind, e.Cause)
 	if e.Kind == ErrDamaged {
-		text += "; 'infsat-dl db verify' on this folder says how to mend it"
+		text += "; look into it with 'infsat-dl db verify', or empty it with 'infsat-dl db drop'"
 	}
 	return text
 }
