@@ -48,6 +48,7 @@ type Engine struct {
 	relations []*Relation // by ID, hidden ones too
 	clauses   []*clause
 	strata    []stratum
+	round     round
 	lowest    int // no stratum below has work
 
 	partitions    []*partition // by value; nil until first used
@@ -106,7 +107,6 @@ func New(program *datalog.Program, options Options) (*Engine, error) {
 			return nil, fmt.Errorf("relation %s has a cost but is not declared", name)
 		}
 		r.cost = cost
-		e.strata[r.stratum].depthFirst = true
 	}
 	for _, c := range program.Clauses {
 		e.clauses = append(e.clauses, e.flatten(program.File, c))

@@ -60,6 +60,7 @@ type partition struct {
 	used      uint32 // slots in use
 	refMask   uint32
 	id        Value
+	inbox     uint32 // its first letter in the round
 	wave      uint32 // the last wave of removals that took it in
 	rederived bool   // it is in Engine.rederived
 	dirty     bool   // it differs from its last snapshot

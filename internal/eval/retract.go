@@ -19,12 +19,6 @@ const (
 	repairPerFacts = 8 // further firings for each fact that the wave removed
 )
 
-// queued is an entry of a stratum's queue that a repair has set aside.
-type queued struct {
-	fact Fact
-	cost int
-}
-
 func (e *Engine) doom(r *Relation, f Fact) {
 	e.strata[r.stratum].doomed = append(e.strata[r.stratum].doomed, f)
 	e.lowest = min(e.lowest, r.stratum)
@@ -46,7 +40,7 @@ func (e *Engine) retract(stratum int) Status {
 	var aside []queued
 	defer func() {
 		for _, q := range aside {
-			e.push(stratum, q.cost, q.fact)
+			e.push(stratum, q)
 		}
 	}()
 	for len(s.doomed) > 0 && e.err == nil {
@@ -99,15 +93,13 @@ func (e *Engine) removeWave(s *stratum, confined bool) Status {
 // repair takes the pending facts that have a new firing, and sets the rest aside.
 func (e *Engine) repair(s *stratum, firings int64, aside []queued) []queued {
 	e.repairing = true
-	for stop := e.stats.Firings + firings; s.waiting > 0 && e.stats.Firings < stop && e.err == nil; {
-		cost := s.cheapest()
-		f := s.take(cost)
-		if f.ref == 0 || f.partition.words[f.ref+e.RelationOf(f).earlyAt] == 0 {
-			aside = append(aside, queued{f, cost})
-			continue
+	for stop := e.stats.Firings + firings; s.waiting.size > 0 && e.stats.Firings < stop && e.err == nil; {
+		q := s.waiting.take()
+		if f := (Fact{q.partition, q.ref}); f.ref != 0 && f.partition.words[f.ref+e.RelationOf(f).earlyAt] != 0 {
+			e.activate(f)
+		} else {
+			aside = append(aside, q)
 		}
-		e.watch.ticks = 0
-		e.activate(f)
 	}
 	e.repairing = false
 	return aside
@@ -115,6 +107,7 @@ func (e *Engine) repair(s *stratum, firings int64, aside []queued) []queued {
 
 // settle removes all doomed facts, with no repairs and no limits.
 func (e *Engine) settle() {
+	e.round.abandon()
 	e.watch.stop.Removed = math.MaxInt64
 	for i := e.lowest; i < len(e.strata); i++ {
 		e.removeWave(&e.strata[i], false)

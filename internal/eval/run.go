@@ -71,56 +71,52 @@ func (e *Engine) Run(ctx context.Context, limits Limits) (Status, error) {
 		Removed: cmp.Or(limits.Removals, math.MaxInt64),
 		Rounds:  cmp.Or(limits.Rounds, math.MaxInt64),
 	}
-	for e.err == nil {
-		for e.lowest < len(e.strata) && e.strata[e.lowest].idle() {
-			e.strata[e.lowest].roundCost = 0
-			e.lowest++
-		}
-		if e.lowest == len(e.strata) {
-			break
-		}
-		if status := e.work(e.lowest); status != Fixpoint {
-			return status, e.err
-		}
+	status := Fixpoint
+	for e.err == nil && status == Fixpoint && e.lowest < len(e.strata) {
+		status = e.work(e.lowest)
 	}
-	return Fixpoint, e.err
+	return status, e.err
 }
 
-func (s *stratum) idle() bool { return s.waiting+len(s.unstarted)+len(s.doomed) == 0 }
-
-// work sees to a stratum's doomed facts, or else starts one of its clauses, or
-// else takes all its pending facts.
+// work does the most urgent thing for the lowest stratum that may have any to do.
 func (e *Engine) work(stratum int) Status {
-	s := &e.strata[stratum]
-	if e.watch.ctx.Err() != nil {
+	switch s := &e.strata[stratum]; {
+	case len(s.doomed)+len(s.unstarted)+s.waiting.size == 0 && e.round.stratum != s:
+		e.lowest++
+	case e.watch.ctx.Err() != nil:
 		return Cancelled
-	}
-	if len(s.doomed) > 0 {
+	case e.round.stratum == s && len(s.doomed)+len(s.unstarted) == 0:
+		return e.workOffRound()
+	case e.round.stratum != nil: // an edit has come in between
+		e.round.abandon()
+	case len(s.doomed) > 0:
 		return e.retract(stratum)
-	}
-	if len(s.unstarted) > 0 {
+	case len(s.unstarted) > 0:
 		c := s.unstarted[0]
 		s.unstarted = s.unstarted[1:]
 		e.start(c)
-		return Fixpoint
+	case e.stats.Rounds >= e.watch.stop.Rounds && !e.unsettled():
+		return RoundLimit
+	default:
+		e.stats.Rounds++
+		e.round.begin(s)
 	}
-	for n := 1; s.waiting > 0 && e.err == nil; n++ {
+	return Fixpoint
+}
+
+func (e *Engine) workOffRound() Status {
+	for n := 1; e.err == nil; n++ {
 		if e.stats.Firings >= e.watch.stop.Firings && !e.unsettled() {
 			return FiringLimit
 		}
 		if n%pollEvery == 0 && e.watch.ctx.Err() != nil {
 			return Cancelled
 		}
-		cost := s.cheapest()
-		if cost >= s.roundCost {
-			if e.stats.Rounds >= e.watch.stop.Rounds && !e.unsettled() {
-				return RoundLimit
-			}
-			e.stats.Rounds++
-			s.roundCost = cost + 1
+		f, ok := e.round.next()
+		if !ok {
+			break
 		}
-		e.watch.ticks = 0
-		e.activate(s.take(cost))
+		e.activate(Fact{f.partition, f.ref})
 	}
 	return Fixpoint
 }
@@ -184,6 +180,7 @@ func (e *Engine) join(triggers []*trigger, f Fact, unfiring bool) {
 // activate gives a pending fact its turn.
 func (e *Engine) activate(f Fact) {
 	p, ref := f.partition, f.ref
+	e.watch.ticks = 0
 	if ref == 0 { // a stored partition, whose pending facts join the queue as it loads
 		e.partition(p.id)
 		return

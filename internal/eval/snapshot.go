@@ -93,14 +93,14 @@ const (
 func (e *Engine) queuePlaces() []uint32 {
 	places := slices.Repeat([]uint32{settled}, len(e.partitions))
 	for stratum := range e.strata {
-		for cost, b := range e.strata[stratum].buckets {
+		for cost, b := range e.strata[stratum].waiting.buckets {
 			for _, f := range b.facts[b.taken:] {
 				id := f.partition.id
 				var waits bool
 				if f.ref == 0 {
 					waits = e.partitions[id] == nil
 				} else {
-					waits = f.partition.words[f.ref]&pending != 0 && e.RelationOf(f).own == nil
+					waits = f.partition.words[f.ref]&pending != 0 && e.RelationOf(Fact{f.partition, f.ref}).own == nil
 				}
 				if waits && places[id] == settled {
 					places[id] = uint32(firstPlace + stratum*(maxCost+1) + cost)
@@ -145,7 +145,7 @@ func (e *Engine) Restore(state []byte, load func(id Value) ([]byte, error)) erro
 		place := in.Below(firstPlace + len(e.strata)*(maxCost+1))
 		e.backing.stored[id] = place != absent
 		if place -= firstPlace; place >= 0 {
-			e.push(place/(maxCost+1), place%(maxCost+1), Fact{partition: &partition{id: Value(id)}})
+			e.push(place/(maxCost+1), queued{partition: &partition{id: Value(id)}, cost: uint16(place % (maxCost + 1))})
 		}
 	}
 	if err := in.Err(); err != nil {
