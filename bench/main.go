@@ -140,7 +140,7 @@ func (b *bench) path(name string) string { return filepath.Join(b.scratch, name)
 // build compiles a Go package or file, as seen from dir, and gives the program's path.
 func (b *bench) build(name, dir, target string) (string, error) {
 	cmd := exec.CommandContext(b.ctx, "go", "build", "-o", b.path(name), target)
-	cmd.Dir = dir
+	cmd.Dir, cmd.Env = dir, append(os.Environ(), "CGO_ENABLED=0") // as the README installs it
 	if out, err := cmd.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("building %s: %w\n%s", name, err, out)
 	}

@@ -23,8 +23,8 @@ import (
 const edition = 1
 
 const (
-	// A checkpoint is due after this long, and after five times what the last one took.
-	checkpointEvery = 2 * time.Second
+	// A checkpoint is due after this long, and after eight times what the last one took.
+	checkpointEvery = 5 * time.Second
 	// How long a save waits for a shared store once its context has ended.
 	lastWait = 2 * time.Second
 )
@@ -108,10 +108,9 @@ func (a *archive) close() error {
 	return store.Close()
 }
 
-// recall returns the stored result of this very version, if the session has not
-// begun any other.
+// recall returns the stored result of this very version, if there is one.
 func (a *archive) recall(ctx context.Context, v version) (result *Result, err error) {
-	if a.options.Store == "" || a.version != (version{}) {
+	if a.options.Store == "" {
 		return nil, nil
 	}
 	err = a.with(ctx, func(store *persist.Store) error {
@@ -164,7 +163,7 @@ func (a *archive) checkpoint(ctx context.Context) error {
 	}
 	started := time.Now()
 	err := a.write(ctx)
-	a.due = time.Now().Add(max(checkpointEvery, 5*time.Since(started)))
+	a.due = time.Now().Add(max(checkpointEvery, 8*time.Since(started)))
 	return err
 }
 

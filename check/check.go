@@ -28,8 +28,7 @@ func File(ctx context.Context, path string, options Options) (*Result, error) {
 // Source checks the scheme in text. Messages call it name, and a store files it
 // under name, taken as a path.
 func Source(ctx context.Context, name string, text []byte, options Options) (*Result, error) {
-	// Facts that are neither edited nor stored need no counts, and are quicker.
-	s := newSession(options, options.Store != "")
+	s := newSession(options, true)
 	result, err := s.Check(ctx, name, text)
 	if err == nil {
 		err = s.Save(ctx)

@@ -13,18 +13,20 @@ type Session struct {
 	options  Options
 	analysis *analysis.Analysis
 	archive  archive
+	single   bool // it checks one version, so a stored result spares it the facts
 }
 
 // NewSession returns a session, to be closed after use.
-func NewSession(options Options) *Session { return newSession(options, true) }
+func NewSession(options Options) *Session { return newSession(options, false) }
 
-func newSession(options Options, editable bool) *Session {
-	config := analysis.Config{Editable: editable, Sets: len(options.Each) > 0}
+func newSession(options Options, single bool) *Session {
+	// Facts that are neither edited nor stored need no counts, and are quicker.
+	config := analysis.Config{Editable: !single || options.Store != "", Sets: len(options.Each) > 0}
 	if options.Exact {
 		config.Without = analysis.Pruning
 	}
 	a := analysis.New(config)
-	return &Session{options: options, analysis: a, archive: archive{options: options, analysis: a}}
+	return &Session{options: options, analysis: a, archive: archive{options: options, analysis: a}, single: single}
 }
 
 // Check checks a version of the scheme, starting from the facts of the last
@@ -49,7 +51,7 @@ func (s *Session) Check(ctx context.Context, name string, text []byte) (*Result,
 func (s *Session) check(ctx context.Context, name string, text []byte, started time.Time) (*Result, error) {
 	o, observe := s.options, analysis.Observer(ctx)
 	version := s.archive.versionOf(name, text)
-	if observe == nil && !o.Certificate {
+	if s.single && observe == nil && !o.Certificate {
 		if result, err := s.archive.recall(ctx, version); result != nil || err != nil {
 			return result, err
 		}

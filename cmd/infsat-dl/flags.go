@@ -5,7 +5,9 @@ import (
 	"math"
 	"runtime/debug"
 	"strconv"
+	"strings"
 	"time"
+	"unicode"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
@@ -32,9 +34,9 @@ func (f *schemeFlags) add(cmd *cobra.Command) {
 
 func (f *schemeFlags) addLetters(cmd *cobra.Command) {
 	fs := cmd.Flags()
-	fs.StringSliceVar(&f.count, "count", nil, "count the terminals `T1,T2`, in place of the file's $ marks")
-	fs.StringSliceVar(&f.each, "each", nil, "ask whether the terminals `T1,T2` can all be many in one outcome")
-	fs.StringSliceVar(&f.tree, "tree", nil, "the terminals `T1,T2` need all their children, like *")
+	fs.Var((*nameList)(&f.count), "count", "count the terminals `T1,T2`, in place of the file's $ marks")
+	fs.Var((*nameList)(&f.each), "each", "ask whether the terminals `T1,T2` can all be many in one outcome")
+	fs.Var((*nameList)(&f.tree), "tree", "the terminals `T1,T2` need all their children, like *")
 }
 
 func (f *schemeFlags) addMode(cmd *cobra.Command) {
@@ -83,6 +85,19 @@ func (f *schemeFlags) limitMemory() (undo func()) {
 	}
 	before := debug.SetMemoryLimit(int64(f.maxMemory))
 	return func() { debug.SetMemoryLimit(before) }
+}
+
+// nameList is a flag value of names between commas, which may be repeated.
+// pflag's own sets up a CSV writer for each such flag at every start.
+type nameList []string
+
+func (l *nameList) Type() string   { return "names" }
+func (l *nameList) String() string { return strings.Join(*l, ",") }
+
+func (l *nameList) Set(text string) error {
+	names := strings.FieldsFunc(text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
+	*l = append(append(nameList{}, *l...), names...) // not nil, even with no names
+	return nil
 }
 
 // folderName is a flag value that an empty shell variable does not switch off.

@@ -102,6 +102,7 @@ func (a *Analysis) apply(ctx context.Context, changed []eval.Value, digests []di
 		if facts = facts[:0]; rule != derivation.None {
 			facts = compile.AppendFacts(facts, a.scheme, rule, a.ids)
 		}
+		a.engine.Expect(id, 3*len(facts)+1) // each brings some flows and judgments
 		if a.resumed {
 			a.retractOthers(id, facts)
 		}

@@ -23,6 +23,7 @@ func Functors(table *types.Table) map[string]eval.Functor {
 		"mixed":      func(left, right, _, _ value) value { return table.Union(left, right).Mixed },
 		"flags":      func(typ, env, own, _ value) value { return value(table.Flags(typ, env, scheme.Letters(own))) },
 		"pair":       func(mixed, n, _, _ value) value { return table.Pair(mixed, int(n)) },
+		"essence":    func(env, _, _, _ value) value { return table.Essence(env) },
 		"suffices": func(small, large, _, _ value) value {
 			if table.Suffices(small, large) {
 				return 1

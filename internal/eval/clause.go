@@ -17,7 +17,7 @@ const (
 	equality   // args[0] = args[1], which binds either
 	comparison // args[0] op args[1]
 	arithmetic // result = args[0] op args[1]
-	call       // result = functor(args)
+	call       // result = functor(args), which op names
 	aggregate  // result = op over body; args are the variables bound outside
 	difference // the first half of args differs from the second
 )
@@ -177,7 +177,7 @@ func (f *flattener) term(source datalog.Term) variable {
 		divides := t.Op == "/" || t.Op == "%" || t.Op == "^"
 		return f.computed(&literal{kind: arithmetic, op: t.Op, pos: t.Pos, late: f.late || divides}, t.Left, t.Right)
 	case *datalog.Call:
-		return f.computed(&literal{kind: call, functor: f.engine.options.Functors[t.Functor], late: f.late}, t.Args...)
+		return f.computed(&literal{kind: call, op: t.Functor, functor: f.engine.options.Functors[t.Functor], late: f.late}, t.Args...)
 	case *datalog.Aggregate:
 		l := &literal{kind: aggregate, op: t.Op}
 		f.aggregates = append(f.aggregates, func() { f.aggregate(l, t) })

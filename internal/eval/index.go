@@ -15,17 +15,27 @@ const maxList = 127
 type index struct {
 	relation *Relation
 	offsets  []uint32 // of the key's columns in a row
+	through  lens
 	ordinal  uint32
 	bit      uint64
 	seed     uint64
 }
 
+// lens adds to an index's key the result of a functor on one more column.
+type lens struct {
+	name    string // empty for none
+	offset  uint32
+	functor Functor
+}
+
+func (l *lens) of(row []uint32) Value { return l.functor(row[l.offset], 0, 0, 0) }
+
 // indexOn returns an index on as many of these row offsets as can be had, or nil.
-func (e *Engine) indexOn(r *Relation, offsets []uint32) *index {
+func (e *Engine) indexOn(r *Relation, offsets []uint32, through lens) *index {
 	var best *index
 	for _, x := range r.indexes {
 		usable := !slices.ContainsFunc(x.offsets, func(o uint32) bool { return !slices.Contains(offsets, o) })
-		if usable && (best == nil || len(x.offsets) > len(best.offsets)) {
+		if usable && x.through.name == through.name && x.through.offset == through.offset && (best == nil || len(x.offsets) > len(best.offsets)) {
 			best = x
 		}
 	}
@@ -39,7 +49,7 @@ func (e *Engine) indexOn(r *Relation, offsets []uint32) *index {
 	if r.own == nil {
 		e.sharedIndexes++
 	}
-	x := &index{relation: r, offsets: offsets, ordinal: uint32(len(r.indexes) + 1), bit: 1 << bit}
+	x := &index{relation: r, offsets: offsets, through: through, ordinal: uint32(len(r.indexes) + 1), bit: 1 << bit}
 	x.seed = mix(r.seed, x.ordinal<<16)
 	r.indexes = append(r.indexes, x)
 	return x
@@ -49,6 +59,9 @@ func (x *index) hashRow(row []uint32) uint64 {
 	hash := x.seed
 	for _, o := range x.offsets {
 		hash = mix(hash, row[o])
+	}
+	if x.through.functor != nil {
+		hash = mix(hash, x.through.of(row))
 	}
 	return hash
 }
@@ -86,7 +99,9 @@ probe:
 				continue probe
 			}
 		}
-		return s & mask, i
+		if x.through.functor == nil || x.through.of(row) == key[len(x.offsets)] {
+			return s & mask, i
+		}
 	}
 }
 
@@ -117,6 +132,10 @@ func (e *Engine) addToIndex(p *partition, x *index, row uint32) {
 	for c, o := range x.offsets {
 		key[c] = p.words[row+o]
 		hash = mix(hash, key[c])
+	}
+	if x.through.functor != nil {
+		key = append(key, x.through.of(p.words[row:]))
+		hash = mix(hash, key[len(x.offsets)])
 	}
 	set, slot := p.findSet(x, hash, key)
 	if set == 0 {

@@ -3,7 +3,6 @@ package eval
 import (
 	"fmt"
 	"math/bits"
-	"slices"
 
 	"github.com/RoaringBitmap/roaring/v2"
 )
@@ -86,7 +85,7 @@ func (e *Engine) partition(id Value) *partition {
 			return p
 		}
 	}
-	return e.openPartition(id)
+	return e.openPartition(id, 8)
 }
 
 // allocate appends a zeroed record and returns its reference.
@@ -100,6 +99,8 @@ func (e *Engine) allocate(p *partition, header uint32, size int) uint32 {
 	return uint32(ref)
 }
 
+const pageWords = 2048
+
 func (e *Engine) growWords(p *partition, size int) {
 	need := len(p.words) + size
 	if p.id >= maxPartitions {
@@ -110,7 +111,13 @@ func (e *Engine) growWords(p *partition, size int) {
 		e.fail(ErrTooLarge)
 	}
 	room := min(need+need/2, max(maxWords-1<<24, need+1<<20))
-	p.words = append(slices.Grow([]uint32(nil), room), p.words...) // with what its size class has to spare
+	if room > 4*pageWords {
+		room += -room & (pageWords - 1) // the allocator would round it up anyway
+	}
+	old := p.words
+	words := make([]uint32, room)
+	copy(words, old)
+	p.words = words[:len(old)]
 	if mask := maskFor(cap(p.words)); mask != p.refMask {
 		for i := range p.slots {
 			p.slots[i] &^= mask ^ p.refMask
@@ -171,10 +178,7 @@ func (e *Engine) intern(p *partition, r *Relation, hash uint64, columns []Value)
 	ref, slot := p.findRow(r, hash, columns)
 	if ref == 0 {
 		ref = e.allocate(p, kindRow|r.id, r.rowSize)
-		row := p.words[ref+1:][:len(columns)]
-		for c, v := range columns {
-			row[c] = v
-		}
+		copy(p.words[ref+1:], columns)
 		e.occupy(p, slot, p.tag(hash, 0)|ref)
 	}
 	return ref

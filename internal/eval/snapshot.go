@@ -22,7 +22,15 @@ type backing struct {
 
 func (b *backing) has(id Value) bool { return int(id) < len(b.stored) && b.stored[id] }
 
-func (e *Engine) openPartition(id Value) *partition {
+// Expect says that a partition will hold at least about so many facts, which
+// saves growing it step by step.
+func (e *Engine) Expect(id Value, facts int) {
+	if int(id) >= len(e.partitions) || e.partitions[id] == nil {
+		e.openPartition(id, facts)
+	}
+}
+
+func (e *Engine) openPartition(id Value, facts int) *partition {
 	if id >= maxPartitions {
 		return newPartition(id, 1, 4) // it reads as empty, and fails when it has to grow
 	}
@@ -32,7 +40,7 @@ func (e *Engine) openPartition(id Value) *partition {
 	p := &partition{id: id}
 	e.partitions[id] = p
 	if !e.backing.has(id) {
-		p.reserve(96, 32)
+		p.reserve(8*facts, 3*facts/2)
 		return p
 	}
 	data, err := e.backing.load(id)

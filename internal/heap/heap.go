@@ -4,31 +4,33 @@
 package heap
 
 import (
+	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
-	"sync"
+	"time"
 )
 
 const (
 	// The collector skips arrays of numbers, so it can afford to run whenever the
 	// heap has grown by a small share, though not for less than minGarbage.
-	garbagePercent = 15
+	garbagePercent = 12
 	minGarbage     = 32 << 20
-	// Go's own least heap, at 100 percent.
-	baseHeap = 4 << 20
-	// How much address space is kept ready in huge pages, at least.
-	minReserve = 64 << 20
+	baseHeap       = 4 << 20 // Go's least heap, at 100 percent
+
+	minReserve = 128 << 20
+	// Reserving costs a collection, which the shortest runs would not win back.
+	reserveAfter = 5 * time.Millisecond
 )
 
-var tuned sync.Once
-
 // Tune paces the collector, unless GOGC is set, and backs the heap with huge
-// pages where the system offers them on request. Later calls do nothing.
+// pages where the system offers them on request.
 func Tune() {
-	tuned.Do(func() {
-		t := &tuner{pace: os.Getenv("GOGC") == "", huge: hugePagesOnRequest()}
+	t := &tuner{pace: os.Getenv("GOGC") == ""}
+	t.setPace(0)
+	time.AfterFunc(reserveAfter, func() {
+		t.huge = hugePagesOnRequest()
 		t.adjust()
 	})
 }
@@ -38,31 +40,35 @@ type tuner struct {
 	reserved   uint64 // the size of heap up to which pages are huge
 }
 
-// adjust runs after every collection.
-func (t *tuner) adjust() {
-	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	if t.reserved > 0 || !t.huge {
-		metrics.Read(live)
-	}
-	size := uint64(0)
-	if live[0].Value.Kind() == metrics.KindUint64 {
-		size = live[0].Value.Uint64()
-	}
+func (t *tuner) setPace(live uint64) {
 	if t.pace {
-		debug.SetGCPercent(max(garbagePercent, int(100*minGarbage/max(size, baseHeap))))
+		debug.SetGCPercent(max(garbagePercent, int(100*minGarbage/max(live, baseHeap))))
 	}
-	if t.huge && size+size/4+minGarbage > t.reserved {
-		more := max(minReserve, size/2)
+}
+
+// adjust runs again after every collection.
+func (t *tuner) adjust() {
+	// A reservation would count against a memory limit.
+	t.huge = t.huge && debug.SetMemoryLimit(-1) == math.MaxInt64
+	if live := liveBytes(); t.huge && live+live/2+minGarbage > t.reserved {
+		// It has to be larger than all the free space, to be mapped anew.
+		more := max(minReserve, live)
 		reserve(more)
-		t.reserved += more
+		t.reserved = max(t.reserved, live) + more
 	}
+	t.setPace(liveBytes())
 	runtime.AddCleanup(new(*tuner), (*tuner).adjust, t)
 }
 
+func liveBytes() uint64 {
+	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
+}
+
 // reserve makes the runtime map more memory, marks it for huge pages while it
-// is still untouched, and hands it back to be allocated from. A first touch of
-// each 4 KiB page otherwise takes a third of a long check, most of all in a
-// virtual machine.
+// is still untouched, and hands it back to be allocated from. First touches of
+// small pages can otherwise take a third of a check, most of all in a virtual machine.
 func reserve(size uint64) {
 	adviseHuge(make([]byte, size))
 	runtime.GC()

@@ -43,6 +43,7 @@ type cell struct {
 	first     Requirement
 	rest      ID
 	signature uint32 // one hashed bit per requirement, to refute inclusions quickly
+	essence   uint32 // the sum of the hashes of the requirements that have letters or are linear
 	size      uint16 // as a tree, saturating like the next two
 	length    uint16
 	largest   uint16 // the size of the largest required type
@@ -87,10 +88,15 @@ func (t *Table) Prepend(first Requirement, rest ID) ID {
 		}
 	}
 	id, tail, required := ID(len(t.cells)), t.cells[rest], t.cells[first.Type]
+	hash := uint32(hashPair(first.key(), 0))
+	if first.Letters != 0 || required.linear {
+		tail.essence += hash
+	}
 	t.cells = append(t.cells, cell{
+		essence:   tail.essence,
 		first:     first,
 		rest:      rest,
-		signature: tail.signature | 1<<(hashPair(first.key(), 0)>>27),
+		signature: tail.signature | 1<<(hash>>27),
 		size:      uint16(min(1+int(required.size)+int(tail.size), math.MaxUint16)),
 		length:    uint16(min(1+int(tail.length), math.MaxUint16)),
 		largest:   max(tail.largest, required.size),

@@ -64,7 +64,7 @@ func TestEnvironmentsAreMultisets(t *testing.T) {
 		if !slices.IsSortedFunc(slices.Collect(table.Requirements(got.Env)), func(a, b types.Requirement) int { return cmp.Compare(b.Position, a.Position) }) {
 			t.Fatalf("%v is out of order", bagOf(table, got.Env))
 		}
-		if table.Suffices(right, left) != suffices {
+		if table.Suffices(right, left) != suffices || suffices && table.Essence(left) != table.Essence(right) {
 			t.Fatalf("Suffices(%v, %v) is %t", bagOf(table, right), bagOf(table, left), !suffices)
 		}
 		if suffices && right != left {

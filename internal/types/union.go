@@ -102,6 +102,9 @@ func (t *Table) Pair(list ID, n int) ID {
 	return Empty
 }
 
+// Essence is a number that an environment shares with all that it suffices for.
+func (t *Table) Essence(env ID) uint32 { return t.cells[env].essence }
+
 // Suffices reports whether the environment small is part of large, and what is
 // left over has no letters and is not linear.
 func (t *Table) Suffices(small, large ID) bool {

@@ -1,0 +1,133 @@
+package eval
+
+import "slices"
+
+// searcher makes the step that visits an atom's candidate rows, in the
+// partition that where names, or in the relation's own if where is nil.
+type searcher func(where *Value, visit rowStep) step
+
+// search picks the way to the rows of r that may match l: by all columns, by an
+// index, or by a scan. It also says which offsets that way settles.
+func (b *planner) search(l *literal, r *Relation, once bool) (searcher, func(offset uint32) bool) {
+	e := b.engine
+	var offsets []uint32
+	for i, column := range r.stored {
+		if b.registers[l.args[column]] != nil {
+			offsets = append(offsets, uint32(1+i))
+		}
+	}
+	complete := len(offsets) == len(r.stored)
+	var x *index
+	through, seen := b.lensFor(l, r)
+	// A scan beats building an index that is used once, or that lists a whole partition.
+	if !complete && !once && (len(offsets) > 0 || seen != nil || r.own == nil) {
+		x = e.indexOn(r, offsets, through)
+	}
+	switch {
+	case x != nil:
+		offsets = x.offsets
+	case !complete:
+		offsets = nil
+	}
+	key := make([]*Value, len(offsets))
+	settled := map[uint32]bool{}
+	for i, o := range offsets {
+		key[i], settled[o] = b.registers[l.args[r.stored[o-1]]], true
+	}
+	if x != nil && seen != nil {
+		key = append(key, seen)
+	}
+	return func(where *Value, visit rowStep) step {
+		switch {
+		case complete:
+			return e.lookup(r, where, key, visit)
+		case x != nil:
+			return e.probe(x, where, key, visit)
+		}
+		return e.scan(r, where, visit)
+	}, func(offset uint32) bool { return settled[offset] }
+}
+
+// lensFor looks for a call @f(v) whose result is known, where v is a free column
+// of atom l. An index can then look rows up by that result.
+func (b *planner) lensFor(l *literal, r *Relation) (lens, *Value) {
+	for _, c := range b.clause.body {
+		if c.kind != call || len(c.args) != 1 || b.registers[c.result] == nil || b.registers[c.args[0]] != nil {
+			continue
+		}
+		if i := slices.IndexFunc(r.stored, func(column int) bool { return l.args[column] == c.args[0] }); i >= 0 {
+			return lens{c.op, uint32(1 + i), c.functor}, b.registers[c.result]
+		}
+	}
+	return lens{}, nil
+}
+
+func (e *Engine) partitionAt(r *Relation, where *Value) *partition {
+	if where == nil {
+		return r.own
+	}
+	return e.partition(*where)
+}
+
+// gather copies registers into values and returns their hash.
+func gather(values []Value, registers []*Value, hash uint64) uint64 {
+	for i, register := range registers {
+		values[i] = *register
+		hash = mix(hash, *register)
+	}
+	return hash
+}
+
+func (e *Engine) lookup(r *Relation, where *Value, key []*Value, visit rowStep) step {
+	values := make([]Value, len(key))
+	return func() bool {
+		p := e.partitionAt(r, where)
+		ref, _ := p.findRow(r, gather(values, key, r.seed), values)
+		return ref == 0 || visit(p, ref)
+	}
+}
+
+func (e *Engine) probe(x *index, where *Value, key []*Value, visit rowStep) step {
+	values := make([]Value, len(key))
+	var current *partition
+	going, bit := true, x.relation.bit()
+	visitBit := func(ref uint32) bool {
+		going = visit(current, ref)
+		return going
+	}
+	return func() bool {
+		p := e.partitionAt(x.relation, where)
+		if p.present&bit == 0 {
+			return true
+		}
+		if p.built&x.bit == 0 {
+			e.buildIndex(p, x)
+		}
+		set, _ := p.findSet(x, gather(values, key, x.seed), values)
+		if set == 0 {
+			return true
+		}
+		switch header := p.words[set]; header & kindMask {
+		case kindRow:
+			return visit(p, set)
+		case kindList:
+			for i := range header & idMask {
+				if !visit(p, p.words[set+1+i]) {
+					return false
+				}
+			}
+			return e.tick(int(header & idMask))
+		}
+		bitmap := p.bitmaps[p.words[set+2]]
+		current, going = p, true
+		bitmap.Iterate(visitBit)
+		return going && e.tick(int(bitmap.GetCardinality()))
+	}
+}
+
+func (e *Engine) scan(r *Relation, where *Value, visit rowStep) step {
+	return func() bool {
+		p := e.partitionAt(r, where)
+		return p.present&r.bit() == 0 || p.eachRow(r, visible, func(ref uint32) bool { return visit(p, ref) && e.tick(1) })
+	}
+}
