@@ -65,7 +65,8 @@ func TestLargeClosures(t *testing.T) {
 	}
 	slices.SortFunc(want, slices.Compare)
 
-	for _, step := range []string{"path(x, y), edge(y, z)", "edge(x, y), path(y, z)", "path(x, y), path(y, z)"} {
+	for _, step := range []string{"path(x, y), edge(y, z)", "edge(x, y), path(y, z)", "path(x, y), path(y, z)",
+		"edge(x, w), path(w, y), path(y, z); edge(x, y), edge(y, z)"} {
 		for _, options := range []eval.Options{{}, {Incremental: true}, {PartitionType: "Part"}} {
 			e := load(t, closure+"path(x, z) :- "+step+".", options)
 			for from, targets := range next {

@@ -28,6 +28,9 @@ func (e *Engine) rewrite() {
 	e.connectInlineRelations()
 	if !e.options.Incremental {
 		e.chooseSetColumns()
+		for _, c := range e.clauses {
+			e.factorAroundSet(c)
+		}
 	}
 	for _, r := range e.relations {
 		r.layOut()
@@ -157,42 +160,4 @@ func inlinesWithin(r *Relation, budget *int) bool {
 		}
 	}
 	return true
-}
-
-// chooseSetColumns gives each recursive relation that needs no per-fact record
-// a set column: the one that most of its clauses pass through unchanged.
-func (e *Engine) chooseSetColumns() {
-	votes := map[*Relation][]int{}
-	for _, c := range e.clauses {
-		r := c.head.relation
-		if !r.recursive || r.traced || r.inline || r.cost != nil || len(r.subsumptions) > 0 || r.arity < 2 {
-			continue
-		}
-		if votes[r] == nil {
-			votes[r] = make([]int, r.arity)
-		}
-		uses := c.uses()
-		for _, l := range c.body {
-			if l.kind != positiveAtom || l.relation != r {
-				continue
-			}
-			for column, v := range l.args {
-				if uses[v] == 2 && c.head.args[column] == v && (column > 0 || r.own != nil) {
-					votes[r][column]++
-				}
-			}
-		}
-	}
-	for r, counts := range votes {
-		most := slices.Max(counts)
-		// With no such column, pairs still pack far better as sets than as rows.
-		if most == 0 && (r.arity > 2 || r.own == nil) {
-			continue
-		}
-		for column, n := range counts {
-			if n == most {
-				r.setColumn = column
-			}
-		}
-	}
 }
