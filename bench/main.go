@@ -31,6 +31,7 @@ func suites() []suite {
 	return []suite{
 		{"paper", "The paper's benchmarks, beside InfSat", (*bench).paper},
 		{"corpus", "Every scheme of the corpus", (*bench).corpus},
+		{"pruning", "What each step contributes", (*bench).pruning},
 		{"startup", "Start-up", (*bench).startup},
 		{"engine", "The evaluator, beside Soufflé and Mangle", (*bench).engine},
 		{"chain", "Long chains of rules", (*bench).chain},

@@ -13,12 +13,24 @@ import (
 // startupRepeats multiplies -runs, since these runs are short and noisy.
 const startupRepeats = 30
 
+// linkedProgram is the least that a program with our two large libraries costs.
+const linkedProgram = `package main
+
+import (
+	_ "github.com/dgraph-io/badger/v4"
+	_ "github.com/nats-io/nats.go/jetstream"
+)
+
+func main() {}
+`
+
 func (b *bench) startup() error {
 	scheme := b.path("one.inf")
 	if err := cmp.Or(
 		// The rule is recursive, so that no shortcut spares the evaluator.
 		os.WriteFile(scheme, []byte("Grammar.\nS -> b e (a S).\nEnd.\n"), 0o644),
 		os.WriteFile(b.path("empty.go"), []byte("package main\n\nfunc main() {}\n"), 0o644),
+		os.WriteFile(b.path("linked.go"), []byte(linkedProgram), 0o644),
 	); err != nil {
 		return err
 	}
@@ -26,7 +38,12 @@ func (b *bench) startup() error {
 	if err != nil {
 		return err
 	}
-	samples, err := medians(b.runs*startupRepeats, func() (sample, error) { return b.succeed(empty) }, b.checker(check.Unbounded, scheme))
+	linked, err := b.build("linked", b.root, b.path("linked.go"))
+	if err != nil {
+		return err
+	}
+	samples, err := medians(b.runs*startupRepeats, func() (sample, error) { return b.succeed(empty) },
+		b.checker(check.Unbounded, scheme), func() (sample, error) { return b.succeed(linked) })
 	if err != nil {
 		return err
 	}
@@ -50,6 +67,7 @@ func (b *bench) startup() error {
 	note("Medians of up to %d runs. The times of initialisation are from one run.", b.runs*startupRepeats)
 	header("process", "time")
 	row("an empty Go program", samples[0].time())
+	row("an empty one that imports Badger and NATS", samples[2].time())
 	row("checking a one-rule scheme", samples[1].time())
 	row("of that, initialising all packages", duration(total))
 	row("of that, the slowest ("+slowest+")", duration(longest))

@@ -14,12 +14,12 @@ import (
 // Steps is a set of the steps that speed up the search.
 type Steps uint8
 
-// The steps. All but SmallFirst prune, and the paper's type system has none of those.
+// The steps. All but LightFirst prune, and the paper's type system has none of those.
 const (
 	Linear Steps = 1 << iota
 	Subsumption
 	Compatible
-	SmallFirst
+	LightFirst
 
 	Pruning = Linear | Subsumption | Compatible
 )
@@ -120,7 +120,7 @@ func (a *Analysis) startEngine() error {
 
 	options := a.mode.EvalOptions(a.table)
 	options.Incremental = a.config.Editable
-	if a.config.Without&SmallFirst != 0 {
+	if a.config.Without&LightFirst != 0 {
 		options.Costs = nil
 	}
 	if a.config.WrapFunctor != nil {

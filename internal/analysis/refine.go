@@ -11,7 +11,7 @@ import (
 // a budget of firings: a fair one to settle an unsafe scheme, a token one to
 // add a maximum to a verdict.
 const (
-	verdictBudget = 500_000
+	verdictBudget = 100_000
 	maximumBudget = 10_000
 )
 
