@@ -110,17 +110,6 @@ func TestFindsEachSchemeOnce(t *testing.T) {
 	expectRows(t, b.Output, 4)
 }
 
-func TestParseList(t *testing.T) {
-	for text, want := range map[string][]string{
-		"\ufeffa b.inf\r\n\r\nc.inf": {"a b.inf", "c.inf"},
-		"a\nb.inf\x00c.inf\x00":      {"a\nb.inf", "c.inf"},
-	} {
-		if got := ParseList([]byte(text)); !slices.Equal(got, want) {
-			t.Errorf("%q: got %q", text, got)
-		}
-	}
-}
-
 func TestChangesAreRedone(t *testing.T) {
 	for _, output := range outputs {
 		workspace(t, "a.inf", "b.inf")

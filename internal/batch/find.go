@@ -1,7 +1,6 @@
 package batch
 
 import (
-	"bytes"
 	"os"
 	"path/filepath"
 	"slices"
@@ -64,13 +63,4 @@ func clean(path string) string {
 		}
 	}
 	return filepath.Clean(path)
-}
-
-// ParseList reads paths, one to a line or, as from `find -print0`, ended by NULs.
-func ParseList(text []byte) []string {
-	ends := func(r rune) bool { return r == '\n' || r == '\r' }
-	if bytes.IndexByte(text, 0) >= 0 {
-		ends = func(r rune) bool { return r == 0 }
-	}
-	return strings.FieldsFunc(strings.TrimPrefix(string(text), "\ufeff"), ends)
 }
