@@ -17,13 +17,8 @@ func family() [][]byte {
 func BenchmarkWrite40MB(b *testing.B) {
 	blocks := family()
 	for b.Loop() {
-		s, e := open(b, b.TempDir()), Entry{Key: "x"}
-		for _, data := range blocks {
-			id, err := s.Put(data)
-			must(b, err)
-			e.Blocks = append(e.Blocks, id)
-		}
-		must(b, s.Commit(&e, nil))
+		s := open(b, b.TempDir())
+		mustSave(b, s, Entry{Key: "x"}, blocks...)
 		must(b, s.Close())
 	}
 }
@@ -44,9 +39,9 @@ func BenchmarkShortRuns(b *testing.B) {
 		must(b, err)
 		if edit {
 			edits++
-			e.Blocks[edits%len(e.Blocks)], err = s.Put(block(-edits, 100_000))
-			must(b, err)
-			must(b, s.Commit(e, nil))
+			data := block(-edits, 100_000)
+			e.Blocks[edits%len(e.Blocks)] = IDOf(data)
+			must(b, s.Commit(e, func(BlockID) ([]byte, error) { return data, nil }))
 		}
 		must(b, s.Close())
 	}

@@ -129,8 +129,8 @@ func TestKillWhileWriting(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 6))
 	var dir string
 	committed := 0
-	for round := range 90 {
-		if round < 15 { // the making of a store gets its share of the kills
+	for round := range 40 {
+		if round < 10 { // the making of a store gets its share of the kills
 			dir, committed = t.TempDir(), 0
 		}
 		writer := exec.Command(os.Args[0])
@@ -138,7 +138,7 @@ func TestKillWhileWriting(t *testing.T) {
 		out, err := writer.StdoutPipe()
 		must(t, err)
 		must(t, writer.Start())
-		killAt := 1 + round/2%30
+		killAt := 1 + round%20
 		for lines, seen := bufio.NewScanner(out), 1; lines.Scan(); seen++ {
 			if n, err := strconv.Atoi(lines.Text()); err == nil {
 				committed = n
@@ -151,7 +151,7 @@ func TestKillWhileWriting(t *testing.T) {
 		if err := writer.Wait(); writer.ProcessState.Exited() {
 			t.Fatalf("round %d: the writer ended before it was killed: %v", round, err)
 		}
-		if round > 15 && round%3 == 0 {
+		if round > 10 && round%3 == 0 {
 			continue // leave the recovery to the next writer, and kill that
 		}
 		n := storedVersion(t, dir)

@@ -19,11 +19,9 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	id, err := store.Put([]byte("some facts"))
-	if err != nil {
-		log.Fatal(err)
-	}
-	err = store.Commit(&persist.Entry{Key: "loop.inf", Sketch: []uint64{1, 2, 3}, Blocks: []persist.BlockID{id}}, nil)
+	facts := []byte("some facts")
+	saved := &persist.Entry{Key: "loop.inf", Sketch: []uint64{1, 2, 3}, Blocks: []persist.BlockID{persist.IDOf(facts)}}
+	err = store.Commit(saved, func(persist.BlockID) ([]byte, error) { return facts, nil })
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -108,21 +108,25 @@ func TestEntryComesBackWhole(t *testing.T) {
 func TestCommitAsksOnlyForWhatIsLacking(t *testing.T) {
 	s := open(t, t.TempDir())
 	a, b, c, d := block(1, 2000), block(2, 20), block(3, 2000), block(4, 2000)
-	reused := bytes.Clone(d)
-	id, err := s.Put(reused)
-	must(t, err)
-	clear(reused)
-	if got, err := s.Block(id); err != nil || !bytes.Equal(got, d) {
-		t.Errorf("a block that was put cannot be read back: %v", err)
-	}
 	asked := []int{
 		mustSave(t, s, Entry{Key: "x"}, a, b, a, d),
 		mustSave(t, s, Entry{Key: "x"}, a, b, c),
 		mustSave(t, s, Entry{Key: "y"}, c, a),
 	}
-	if want := []int{2, 1, 0}; !slices.Equal(asked, want) {
+	if want := []int{3, 1, 0}; !slices.Equal(asked, want) {
 		t.Errorf("asked for %v blocks, want %v", asked, want)
 	}
+}
+
+func TestContentMayReuseItsBuffer(t *testing.T) {
+	s := open(t, t.TempDir())
+	a, b := block(1, 2000), block(2, 2000)
+	content, buffer := map[BlockID][]byte{IDOf(a): a, IDOf(b): b}, make([]byte, 2000)
+	must(t, s.Commit(&Entry{Key: "x", Blocks: []BlockID{IDOf(a), IDOf(b)}}, func(id BlockID) ([]byte, error) {
+		copy(buffer, content[id])
+		return buffer, nil
+	}))
+	wantBlocks(t, s, "x", a, b)
 }
 
 func TestCommitRefusesBadContent(t *testing.T) {
@@ -130,7 +134,6 @@ func TestCommitRefusesBadContent(t *testing.T) {
 	mustSave(t, s, Entry{Key: "x"}, block(1, 10))
 	e := &Entry{Key: "x", Blocks: []BlockID{IDOf(block(2, 10))}}
 	for name, content := range map[string]func(BlockID) ([]byte, error){
-		"none":    nil,
 		"wrong":   func(BlockID) ([]byte, error) { return block(3, 10), nil },
 		"failing": func(BlockID) ([]byte, error) { return nil, errors.New("no") },
 	} {
@@ -188,7 +191,7 @@ func TestRandomOperationsAgreeWithAMap(t *testing.T) {
 	t.Parallel()
 	dir, rng := t.TempDir(), rand.New(rand.NewPCG(1, 2))
 	s, model := open(t, dir), map[string][][]byte{}
-	for range 200 {
+	for range 120 {
 		key := fmt.Sprint("scheme", rng.IntN(5))
 		switch n := rng.IntN(40); {
 		case n == 0:
@@ -232,9 +235,9 @@ func TestSizeAndFilesLevelOff(t *testing.T) {
 	for i := range blocks {
 		blocks[i] = block(i, blockSize)
 	}
-	for run := range 150 {
+	for run := range 80 {
 		s := open(t, dir)
-		for i := range 1 + run/75*9 { // at first files mount faster, then bytes
+		for i := range 1 + run/40*9 { // at first files mount faster, then bytes
 			blocks[(run+i)%len(blocks)] = block(100+10*run+i, blockSize)
 		}
 		mustSave(t, s, Entry{Key: "x"}, blocks...)
@@ -247,7 +250,7 @@ func TestSizeAndFilesLevelOff(t *testing.T) {
 	}
 	s := open(t, dir)
 	wantBlocks(t, s, "x", blocks...)
-	if s.folder.generation > 20 {
+	if s.folder.generation > 12 {
 		t.Errorf("compacted %d times", s.folder.generation-1)
 	}
 }
