@@ -61,7 +61,9 @@ var faulty = []string{
 	inf("S -> F e.\nF x -> b («argument 1 of b has sort _ -> _»fun y -> y) x."),
 	inf("S -> F e.\nF x -> b (a x) ((fun y -> «x has sort o, but the function uses it as having sort _ -> _»x y) e)."),
 	inf("S -> F e.\nF x -> «the body of F has sort o -> o, but is used as having sort o»b (F x)."),
-	inf("S -> W W.\nW x -> «x has no finite sort: it needs a sort s that equals s -> o»x x."),
+	inf("S -> «W has no finite sort»W W.\nW x -> «x has no finite sort: it needs a sort s that equals s -> _»x x."),
+	inf("S -> Retry Request e.\nRetry action k -> action (b k (Retry action k)).\nRequest k -> «k has no finite sort: it needs a sort s that equals s -> _»k k."),
+	inf("S -> b (F a) (G a).\nF f -> «f has no finite sort»f f.\nG g -> a («g has no finite sort»g e g)."),
 	inf("S -> e.\n«F has no finite sort»F x -> F."),
 	inf("S -> b «undefined»G «argument 2 of b»a.\nF -> «never closed»(e."),
 

@@ -14,11 +14,12 @@ type inference struct {
 	unifier
 	// explain is set on the second attempt, which reports what is wrong. The
 	// first only finds out that something is.
-	explain bool
-	failed  bool
-	order   []int32 // of the rules, on the second attempt
-	ruleVar []sortVar
-	stack   []operand
+	explain  bool
+	failed   bool
+	order    []int32 // of the rules, on the second attempt
+	ruleVar  []sortVar
+	stack    []operand
+	searched int // arrows visited by cycleFrom
 }
 
 // operand is an argument that waits for its head.
@@ -182,6 +183,9 @@ func (in *inference) apply(d *definition, t term, head sortVar, args []operand) 
 			if in.failing() {
 				in.wrongArgument(d, t, i, arg, arrow.arg)
 			}
+			return 0, false
+		}
+		if in.closesCycle(d, t, arg) {
 			return 0, false
 		}
 		sort = arrow.result
