@@ -60,10 +60,12 @@ func File(ctx context.Context, path string, handle func(context.Context, Version
 	} else if !info.Mode().IsRegular() {
 		return fmt.Errorf("%s: only a regular file can be watched", path)
 	}
+	reported, unsubscribe := subscribe(path)
+	defer unsubscribe()
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	versions := make(chan Version)
-	go follow(ctx, path, versions)
+	go follow(ctx, path, reported, versions)
 
 	v, open := <-versions
 	for open && ctx.Err() == nil {
@@ -84,22 +86,31 @@ func File(ctx context.Context, path string, handle func(context.Context, Version
 	return nil
 }
 
-// follow sends each new version, and closes versions when ctx ends.
-func follow(ctx context.Context, path string, versions chan<- Version) {
-	defer close(versions)
-	// Without events, as when the system has no watches left, polling remains.
-	var events <-chan fsnotify.Event
-	var faults <-chan error
-	names := map[string]bool{}
-	if watcher, err := fsnotify.NewWatcher(); err == nil {
-		defer func() { _ = watcher.Close() }() // nothing depends on it any more
-		events, faults = watcher.Events, watcher.Errors
-		for _, name := range aliases(path) {
-			// A save by renaming replaces the file, so it is the folder that is watched.
-			_ = watcher.Add(filepath.Dir(name))
-			names[filepath.Base(name)] = true
-		}
+// changes is what the system reports about a file's folders. Without it, as
+// when the system has no watches left, polling remains.
+type changes struct {
+	events <-chan fsnotify.Event
+	faults <-chan error
+	names  map[string]bool // of the file, in those folders
+}
+
+func subscribe(path string) (c changes, cancel func()) {
+	watcher, err := fsnotify.NewWatcher()
+	if err != nil {
+		return c, func() {}
 	}
+	c = changes{watcher.Events, watcher.Errors, map[string]bool{}}
+	for _, name := range aliases(path) {
+		// A save by renaming replaces the file, so it is the folder that is watched.
+		_ = watcher.Add(filepath.Dir(name))
+		c.names[filepath.Base(name)] = true
+	}
+	return c, func() { _ = watcher.Close() } // nothing depends on it any more
+}
+
+// follow sends each new version, and closes versions when ctx ends.
+func follow(ctx context.Context, path string, c changes, versions chan<- Version) {
+	defer close(versions)
 	poll := time.NewTicker(pollEvery)
 	defer poll.Stop()
 
@@ -112,11 +123,11 @@ func follow(ctx context.Context, path string, versions chan<- Version) {
 			return
 		case out <- last:
 			out = nil
-		case event := <-events:
-			if names[filepath.Base(event.Name)] {
+		case event := <-c.events:
+			if c.names[filepath.Base(event.Name)] {
 				reread = time.After(burstGap)
 			}
-		case err := <-faults:
+		case err := <-c.faults:
 			if errors.Is(err, fsnotify.ErrEventOverflow) {
 				reread = time.After(burstGap)
 			}
@@ -127,6 +138,10 @@ func follow(ctx context.Context, path string, versions chan<- Version) {
 		case <-reread:
 			if v := read(path); !v.same(last) {
 				last, out = v, versions
+				if v.Err != nil {
+					// The next poll would come after the fault has settled.
+					reread = time.After(settleTime / 4)
+				}
 			}
 		}
 	}

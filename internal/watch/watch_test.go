@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+	"testing/synctest"
 	"time"
 )
 
@@ -93,6 +94,27 @@ func TestEachKindOfSaveIsAnsweredOnce(t *testing.T) {
 	must(t, os.Mkdir(dir+".new", 0o777), write(filepath.Join(dir+".new", "x.inf"), "new folder"))
 	must(t, os.Rename(dir, dir+".old"), os.Rename(dir+".new", dir))
 	await("new folder")
+}
+
+// A new folder sends no event, and the next poll comes too late.
+func TestMissingFileIsLookedForAgainBeforeItSettles(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		dir := t.TempDir()
+		path := filepath.Join(dir, "x.inf")
+		must(t, write(path, "first"))
+		versions := make(chan Version)
+		go follow(t.Context(), path, changes{}, versions)
+		<-versions
+		must(t, os.Remove(path))
+		if v := <-versions; v.Err == nil {
+			t.Fatalf("read %q from a missing file", v.Text)
+		}
+		missing := time.Now()
+		must(t, write(path, "back"))
+		if v := <-versions; string(v.Text) != "back" || time.Since(missing) >= settleTime {
+			t.Errorf("read %q after %v", v.Text, time.Since(missing))
+		}
+	})
 }
 
 func TestSymbolicLink(t *testing.T) {
