@@ -32,8 +32,8 @@ type Config struct {
 	History string
 }
 
-// ErrNotLoaded reports that input that was not typed ran without its scheme.
-var ErrNotLoaded = errors.New("the scheme was never loaded")
+// errNotLoaded reports that input that was not typed ran without its scheme.
+var errNotLoaded = errors.New("the scheme was never loaded")
 
 // errInterrupted is the cause of an entry's context after Ctrl-C.
 var errInterrupted = errors.New("interrupted")
@@ -69,7 +69,7 @@ func Run(ctx context.Context, config Config) error {
 	}
 	err := r.loop(ctx, &entries{lines: lines})
 	if err == nil && !r.interactive && config.File != "" && r.facts == nil {
-		err = ErrNotLoaded
+		err = errNotLoaded
 	}
 	return errors.Join(err, r.outErr, r.closeSession())
 }
