@@ -2,17 +2,17 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"os"
-	"runtime"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 	"golang.org/x/term"
 
 	"infsat-dl/check"
-	"infsat-dl/internal/analysis"
 	"infsat-dl/internal/report"
 )
 
@@ -31,14 +31,6 @@ unknown and 255 for an error; bounded is 42 with -q, which prints nothing, and 0
 without. -f is --assume-safe. For detail: -vprep (rules and sorts), -viter (rounds),
 -vsat (facts), -vtype (typings), -vproof (derivations), -vfinal (typings and graph),
 -vprof (time and memory), -v (rules, graph, time and memory), -vv (all).`
-
-// compatSections has the -v flags, and what each adds to the output.
-var compatSections = map[string]report.Sections{
-	"vprep": report.Rules, "vsat": report.Relations, "vtype": report.Typings, "vproof": report.Proofs,
-	"vfinal": report.Typings | report.Graph, "v": report.Rules | report.Graph,
-	"vv":    report.Rules | report.Relations | report.Typings | report.Proofs | report.Graph,
-	"viter": 0, "vprof": 0,
-}
 
 // compatFlags are the flags of the form with no subcommand.
 type compatFlags struct {
@@ -69,6 +61,9 @@ func newCompatCommand(root *cobra.Command, args []string) (*cobra.Command, []str
 		root.HelpFunc()(root, nil)
 	})
 	cmd.SetFlagErrorFunc(func(_ *cobra.Command, err error) error {
+		if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
+			err = unknownFlag(unknown)
+		}
 		return exitWith(exitInfSatError, withCommandHint(root, args, usageError{err}))
 	})
 	f.add(cmd)
@@ -100,6 +95,17 @@ func newCompatCommand(root *cobra.Command, args []string) (*cobra.Command, []str
 	return cmd, dashed
 }
 
+// unknownFlag words the error anew, as pflag takes "-qf" for a run of short flags.
+func unknownFlag(e *pflag.NotExistError) error {
+	name := cmp.Or(e.GetSpecifiedShortnames(), e.GetSpecifiedName())
+	if newCheckCommand().Flag(name) != nil {
+		return fmt.Errorf("--%s needs the command check, as in: infsat-dl check FILE --%[1]s", name)
+	} else if e.GetSpecifiedShortnames() != "" {
+		return fmt.Errorf("unknown flag: -%s", name)
+	}
+	return e
+}
+
 // withCommandHint adds to the error of a line that was probably meant for a subcommand.
 func withCommandHint(root *cobra.Command, args []string, err error) error {
 	for i, arg := range args {
@@ -114,10 +120,6 @@ func withCommandHint(root *cobra.Command, args []string, err error) error {
 		}
 	}
 	return err
-}
-
-func (f *compatFlags) wants(names ...string) bool {
-	return slices.ContainsFunc(names, func(name string) bool { return *f.verbose[name] })
 }
 
 func (f *compatFlags) run(cmd *cobra.Command, args []string) (code int, err error) {
@@ -156,48 +158,4 @@ func (f *compatFlags) run(cmd *cobra.Command, args []string) (code int, err erro
 		return exitQuietBounded, nil
 	}
 	return exitOK, nil
-}
-
-// check checks a scheme and prints the detail that the -v flags ask for.
-func (f *compatFlags) check(cmd *cobra.Command, name string, text []byte, options check.Options) (*check.Result, error) {
-	ctx, out := cmd.Context(), cmd.OutOrStdout()
-	progress := report.NewProgress(cmd.ErrOrStderr())
-	rounds := func(s check.Stats) {
-		// If the output is broken, a later write says so.
-		_, _ = fmt.Fprintf(out, "After round %d: %d facts.\n", s.Rounds, s.Facts)
-	}
-	if f.wants("viter", "vv") {
-		options.Progress = rounds
-	} else if !f.quiet {
-		options.Progress = progress.Update
-	}
-	var sections report.Sections
-	for flag, more := range compatSections {
-		if f.wants(flag) {
-			sections |= more
-		}
-	}
-	var detailErr error
-	if sections != 0 {
-		ctx = analysis.Observe(ctx, func(a *analysis.Analysis) {
-			if progress.Clear(); ctx.Err() == nil {
-				detailErr = report.Detail(ctx, out, a, sections, report.Notation(f.notation))
-			}
-		})
-	}
-	result, err := check.Source(ctx, name, text, options)
-	progress.Clear()
-	if err = cmp.Or(err, detailErr); err != nil {
-		return nil, err
-	}
-	if f.wants("viter", "vv") {
-		rounds(result.Stats)
-	}
-	if f.wants("vprof", "v", "vv") {
-		var memory runtime.MemStats
-		runtime.ReadMemStats(&memory)
-		err = printf(cmd, "Time: %.6f s. Memory: %s taken from the system, %d collections.\n",
-			result.Stats.Seconds, report.Size(int64(memory.Sys)), memory.NumGC)
-	}
-	return result, err
 }

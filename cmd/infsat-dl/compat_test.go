@@ -40,6 +40,8 @@ func TestInfSatForm(t *testing.T) {
 		{"", "-tf long", exitInfSatError, "", "full, shortened or short"},
 		{"", "-maxiters many", exitInfSatError, "", "maxiters"},
 		{"", "-zz", exitInfSatError, "", "-zz"},
+		{"", "-qf", exitInfSatError, "", "unknown flag: -qf"},
+		{"", "--json x.inf", exitInfSatError, "", "--json needs the command check"},
 		{"", "chek x.inf", exitInfSatError, "", "did you mean check?"},
 		{"", "--json check x.inf", exitInfSatError, "", "must come before"},
 	} {

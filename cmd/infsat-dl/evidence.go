@@ -45,7 +45,7 @@ func (f *evidenceFlags) validate(cmd *cobra.Command, input string, watch bool) e
 		case flag == "graph" && filepath.Clean(path) == filepath.Clean(f.certificate):
 			return usagef("--certificate and --graph name the same file")
 		}
-		if _, err := os.Stat(filepath.Dir(path)); err != nil {
+		if err := checkOutput(path); err != nil {
 			return fmt.Errorf("--%s: %w", flag, err)
 		}
 	}
@@ -53,6 +53,18 @@ func (f *evidenceFlags) validate(cmd *cobra.Command, input string, watch bool) e
 		return nil
 	}
 	return graph.CheckPath(f.graph)
+}
+
+// checkOutput refuses a path that is a folder, or is not in one.
+func checkOutput(path string) error {
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, os.ErrNotExist):
+		_, err = os.Stat(filepath.Dir(path))
+	case err == nil && info.IsDir():
+		err = fmt.Errorf("%s is a folder", path)
+	}
+	return err
 }
 
 func sameFile(a, b string) bool {

@@ -48,6 +48,8 @@ func TestEvidenceFilesAreCheckedFirst(t *testing.T) {
 		"with --watch":             {"--graph", out, "--watch"},
 		"the same file":            {"--graph", out, "--certificate", out},
 		"missing":                  {"--certificate", filepath.Join(dir, "missing", "proof.json")},
+		"is a folder":              {"--certificate", dir},
+		"not a directory":          {"--certificate", filepath.Join(clock, "proof.json")},
 		"end in .dot or .svg":      {"--graph", filepath.Join(dir, "out.png")},
 	} {
 		got := invoke(t, "", append([]string{"check", "--count", "tick", clock}, flags...)...)

@@ -2,6 +2,7 @@ package report
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -27,9 +28,10 @@ const (
 	Graph                          // the derivation graph below the start
 )
 
-// Detail writes sections of an analysis that has been decided.
+// Detail writes sections of an analysis that has been decided. If ctx ends, it
+// stops at the end of a line and returns the error of ctx.
 func Detail(ctx context.Context, w io.Writer, a *analysis.Analysis, sections Sections, notation Notation) error {
-	d := &detail{out: bufio.NewWriter(w), analysis: a, scheme: a.Scheme(), printer: a.Printer(), notation: notation}
+	d := &detail{ctx: ctx, out: bufio.NewWriter(w), analysis: a, scheme: a.Scheme(), printer: a.Printer(), notation: notation}
 	if a.HasFacts() && sections&(Proofs|Graph) != 0 {
 		var err error
 		if d.graph, err = a.Derivations(ctx, 0, a.Typings(0), derivation.Everything); err != nil {
@@ -58,13 +60,12 @@ func Detail(ctx context.Context, w io.Writer, a *analysis.Analysis, sections Sec
 		}
 		d.line(0, "")
 	}
-	if err := a.Err(); err != nil {
-		return err
-	}
-	return d.out.Flush()
+	return cmp.Or(d.out.Flush(), a.Err(), d.err)
 }
 
 type detail struct {
+	ctx      context.Context
+	err      error // why the writing stopped
 	out      *bufio.Writer
 	analysis *analysis.Analysis
 	scheme   *scheme.Scheme
@@ -77,12 +78,22 @@ type detail struct {
 const maxIndent = 20
 
 func (d *detail) line(indent int, text string) {
-	// The writer keeps its first error for Flush.
-	_, _ = fmt.Fprintf(d.out, "%*s%s\n", 2*min(indent, maxIndent), "", source.Escape(text))
+	if !d.stopped() {
+		_, d.err = fmt.Fprintf(d.out, "%*s%s\n", 2*min(indent, maxIndent), "", source.Escape(text))
+	}
+}
+
+// stopped lets a section end early: a small scheme can have gigabytes of types.
+func (d *detail) stopped() bool {
+	d.err = cmp.Or(d.err, d.ctx.Err())
+	return d.err != nil
 }
 
 func (d *detail) rules() {
 	for i, rule := range d.scheme.Rules {
+		if d.stopped() {
+			return
+		}
 		d.line(1, rule.Name+" : "+d.scheme.SortText(int32(i)))
 		d.line(1, d.scheme.RuleText(int32(i)))
 	}
@@ -114,6 +125,9 @@ func (d *detail) typings() {
 	for rule := range int32(len(d.scheme.Rules)) {
 		var lines []string
 		for _, t := range d.analysis.Typings(rule) {
+			if d.stopped() {
+				return
+			}
 			lines = append(lines, d.typing(rule, t.Own, t.Type))
 		}
 		slices.Sort(lines)
@@ -125,7 +139,7 @@ func (d *detail) typings() {
 
 func (d *detail) edges() {
 	for i, from := range d.graph.Judgments {
-		if from.Kind != derivation.Typing {
+		if from.Kind != derivation.Typing || d.stopped() {
 			continue
 		}
 		d.line(1, d.typing(from.Rule, from.Own, from.Type))
@@ -141,7 +155,7 @@ func (d *detail) edges() {
 
 func (d *detail) proofs() {
 	for i, j := range d.graph.Judgments {
-		if j.Kind == derivation.Typing {
+		if j.Kind == derivation.Typing && !d.stopped() {
 			d.line(1, d.typing(j.Rule, j.Own, j.Type))
 			d.proof(int32(i))
 		}
@@ -165,7 +179,7 @@ func (d *detail) proof(typing int32) {
 		}
 	}
 	shown := map[int32]bool{}
-	for expand(step{typing, 2}); len(stack) > 0; {
+	for expand(step{typing, 2}); len(stack) > 0 && !d.stopped(); {
 		s := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
 		j := d.graph.Judgments[s.judgment]
