@@ -11,7 +11,7 @@ func (in *inference) ruleName(rule int32) string {
 	switch r := in.rules[rule]; {
 	case r.origin == Written:
 		return in.show(r.name)
-	case in.definitions[r.definition].branches > 0:
+	case in.isCase(rule):
 		return "_case " + strconv.Itoa(int(in.definitions[r.definition].branches))
 	}
 	return "the function"

@@ -9,13 +9,13 @@ const (
 	cycleSearchDepth  = 64
 )
 
-// closesCycle reports, on the second attempt, an argument of t that has just
-// made a sort infinite. It forgets that sort, so that its users are not blamed too.
-func (in *inference) closesCycle(d *definition, t term, arg operand) bool {
+// closesCycle reports, on the second attempt, a sort that t has just made
+// infinite. It forgets that sort, so that its users are not blamed too.
+func (in *inference) closesCycle(d *definition, t term, sort sortVar) bool {
 	if !in.explain {
 		return false
 	}
-	arrow, found := in.cycleFrom(arg.sort, map[sortVar]bool{}, cycleSearchDepth)
+	arrow, found := in.cycleFrom(sort, map[sortVar]bool{}, cycleSearchDepth)
 	if found {
 		in.failed = true
 		in.reportCycle(t.at, in.headName(d, t), arrow)

@@ -76,6 +76,8 @@ var faulty = []string{
 	hrs("S = F «it is a terminal, so its sort must be o -> o»a.\nF f = f G.\nG x = x."),
 	hrs("S = br («the terminal a takes more arguments elsewhere»a e) (a e e)."),
 	hrs("S = _case «number of branches»x a a.\nF = _case «at least 1»0 a."),
+	hrs("S = F 0.\nF n = _case 2 «_case selects by an integer»m (a e) e."),
+	hrs("S = a L.\n«L has no finite sort»L = _case 2 0 L."),
 	hrs("S = _case 2 «2 is out of range»2 a a."),
 	hrs("S = a «an integer can only be given to _case»1."),
 	hrs("S = F 0.\nF n = br (_case 2 n a a) (_case 3 «argument 1 of _case 3»n a a a)."),

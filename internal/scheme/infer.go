@@ -24,8 +24,9 @@ type inference struct {
 
 // operand is an argument that waits for its head.
 type operand struct {
-	sort sortVar
-	at   int32
+	sort       sortVar
+	at         int32
+	isTerminal bool // its head is
 }
 
 // inferSorts goes through the rules as they lie in memory, which is quick. If
@@ -99,6 +100,10 @@ func (in *inference) caseSort(branches int32) sortVar {
 	return in.add(sortNode{in.ofTrees(branches), sort})
 }
 
+func (in *inference) isCase(rule int32) bool {
+	return in.definitions[in.rules[rule].definition].branches > 0
+}
+
 // failing notes a failure and reports whether to explain it.
 func (in *inference) failing() bool {
 	in.failed = true
@@ -119,6 +124,7 @@ func (in *inference) rule(rule int32) {
 			in.errorf(body.at, "the body of %s has sort %s, but is used as having sort %s",
 				in.ruleName(rule), in.sortText(body.sort), in.sortText(d.bodyVar()))
 		}
+		in.closesCycle(d, term{kind: termRule, head: rule, at: in.rules[rule].at}, d.bodyVar())
 		if !in.unify(d.sort, in.ruleVar[rule]) && in.failing() {
 			in.errorf(d.text.first, "this rule gives %s the sort %s, but another gives it %s",
 				in.ruleName(rule), in.sortText(d.sort), in.sortText(in.ruleVar[rule]))
@@ -140,7 +146,7 @@ func (in *inference) body(d *definition) (operand, bool) {
 			}
 			stack = stack[:rest]
 		}
-		stack = append(stack, operand{sort, t.at})
+		stack = append(stack, operand{sort, t.at, t.kind == termTerminal})
 	}
 	in.stack = stack
 	return stack[0], true
@@ -162,6 +168,13 @@ func (in *inference) headVar(d *definition, t term) sortVar {
 
 // apply returns the sort of t, given those of its head and its arguments.
 func (in *inference) apply(d *definition, t term, head sortVar, args []operand) (sortVar, bool) {
+	// A misspelt parameter is a terminal, and would pass for a choice of branches.
+	if args[0].isTerminal && t.kind == termRule && in.isCase(t.head) {
+		if in.failing() {
+			in.errorf(args[0].at, "_case selects by an integer, but this is a terminal, as no parameter has its name")
+		}
+		return 0, false
+	}
 	sort := head
 	for i, arg := range args {
 		sort = in.find(sort)
@@ -185,7 +198,7 @@ func (in *inference) apply(d *definition, t term, head sortVar, args []operand) 
 			}
 			return 0, false
 		}
-		if in.closesCycle(d, t, arg) {
+		if in.closesCycle(d, t, arg.sort) {
 			return 0, false
 		}
 		sort = arrow.result

@@ -27,7 +27,7 @@ func loadAtMost(name string, r io.Reader, limit int64) ([]byte, error) {
 	size := int64(0)
 	if f, ok := r.(*os.File); ok {
 		if info, err := f.Stat(); err == nil && info.IsDir() {
-			return nil, ErrorList{{File: name, Message: "this is a folder, not a scheme"}}
+			return nil, ErrorList{{File: name, Message: "this is a folder, not a file"}}
 		} else if err == nil && info.Mode().IsRegular() {
 			size = info.Size()
 		}

@@ -59,8 +59,9 @@ func (t *sortTable) applied(s Sort, args int) Sort {
 // RuleSort returns the sort of a nonterminal.
 func (s *Scheme) RuleSort(rule int32) Sort { return s.Rules[rule].sort }
 
-// RuleOrder returns the order of a nonterminal.
-func (s *Scheme) RuleOrder(rule int32) int { return s.SortOrder(s.RuleSort(rule)) }
+// RuleOrder returns 0 for a nonterminal of sort o, and else one more than the
+// highest order of its arguments.
+func (s *Scheme) RuleOrder(rule int32) int { return int(s.sorts.info[s.RuleSort(rule)].order) }
 
 // ParamSort returns the sort of a rule's parameter, the leftmost being 0.
 func (s *Scheme) ParamSort(rule, i int32) Sort { return s.ArgSort(s.RuleSort(rule), int(i)) }
@@ -80,9 +81,6 @@ func (s *Scheme) NodeSort(rule, node int32) Sort {
 // Arity returns how many arguments a sort takes to reach o.
 func (s *Scheme) Arity(sort Sort) int { return int(s.sorts.info[sort].arity) }
 
-// SortOrder returns 0 for o, and else one more than the highest order of an argument.
-func (s *Scheme) SortOrder(sort Sort) int { return int(s.sorts.info[sort].order) }
-
 // ArgSort returns the sort of an argument, the leftmost being 0. It takes i
 // steps: to visit all arguments, go along ResultSort.
 func (s *Scheme) ArgSort(sort Sort, i int) Sort { return s.sorts.info[s.sorts.applied(sort, i)].arg }
@@ -90,13 +88,10 @@ func (s *Scheme) ArgSort(sort Sort, i int) Sort { return s.sorts.info[s.sorts.ap
 // ResultSort returns what is left of an arrow after one argument.
 func (s *Scheme) ResultSort(sort Sort) Sort { return s.sorts.info[sort].result }
 
-// SortText prints the sort of a nonterminal, as FormatSort does.
-func (s *Scheme) SortText(rule int32) string { return s.FormatSort(s.RuleSort(rule)) }
-
-// FormatSort prints a sort, such as "(o -> o) -> o". In a long one, "..."
-// stands for the deepest parts.
-func (s *Scheme) FormatSort(sort Sort) string {
-	return formatSort(sort, func(x Sort) (Sort, Sort, string) {
+// SortText prints the sort of a nonterminal, such as "(o -> o) -> o". In a long
+// one, "..." stands for the deepest parts.
+func (s *Scheme) SortText(rule int32) string {
+	return formatSort(s.RuleSort(rule), func(x Sort) (Sort, Sort, string) {
 		if x == Ground {
 			return 0, 0, "o"
 		}
