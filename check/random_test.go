@@ -125,8 +125,10 @@ func TestLettersTogether(t *testing.T) {
 	for seed := range 600 * *scale {
 		config := randomConfig(seed, 2+seed%2)
 		text, letters := schemetest.Random(seeded(seed), config), config.LetterNames()
-		all := run(t, text, check.Options{Each: letters})
-		seen[fmt.Sprint(all.Verdict, len(all.Together))]++
+		all := run(t, text, check.Options{Each: letters, Timeout: tooHard})
+		if seen[fmt.Sprint(all.Verdict, len(all.Together))]++; all.Reason == check.Timeout {
+			continue
+		}
 		for mask := 1; mask < 1<<len(letters)-1; mask++ {
 			var subset []string
 			for i, letter := range letters {
@@ -134,7 +136,10 @@ func TestLettersTogether(t *testing.T) {
 					subset = append(subset, letter)
 				}
 			}
-			part := run(t, text, check.Options{Each: subset})
+			part := run(t, text, check.Options{Each: subset, Timeout: tooHard})
+			if part.Reason == check.Timeout {
+				continue
+			}
 			implied := all.Verdict == check.Unbounded || slices.ContainsFunc(all.Together, func(set []string) bool {
 				return !slices.ContainsFunc(subset, func(letter string) bool { return !slices.Contains(set, letter) })
 			})

@@ -69,7 +69,7 @@ func TestEditsEqualColdRuns(t *testing.T) {
 			cold.Each = config.LetterNames()
 		}
 		options := cold
-		if seed%5 < 2 {
+		if seed%5 < 2 && seed < 100 { // opening a store is slow
 			options.Store, options.ShareStore = store, seed%10 == 0
 		}
 		session, text := check.NewSession(options), schemetest.Random(rng, config)

@@ -96,7 +96,7 @@ func (a *Analysis) digests() []digest {
 			case scheme.Parameter:
 				text = wire.Append(text, uint32(r.Arity-node.Head))
 			case scheme.TerminalHead:
-				text = appendFlag(append(text, byte(s.Terminals[node.Head].Letters)), s.Terminals[node.Head].All)
+				text = wire.AppendFlag(append(text, byte(s.Terminals[node.Head].Letters)), s.Terminals[node.Head].All)
 			}
 			for _, arg := range args {
 				text = wire.Append(text, uint32(arg))
@@ -106,13 +106,6 @@ func (a *Analysis) digests() []digest {
 		digests[i] = digest(sum[:])
 	}
 	return digests
-}
-
-func appendFlag(out []byte, flag bool) []byte {
-	if flag {
-		return append(out, 1)
-	}
-	return append(out, 0)
 }
 
 // sketchOf returns the smallest digests, by which a store finds similar schemes.

@@ -16,7 +16,7 @@ func (a *Analysis) summarize(g *derivation.Graph, summaries []derivation.Summari
 	for _, s := range summaries {
 		j := g.Judgments[s.Typing]
 		kept := &a.directory.summaries[a.ids[j.Rule]]
-		*kept = appendFlag(wire.Append(wire.Append(*kept, uint32(j.Own)), j.Type), s.Duplicates)
+		*kept = wire.AppendFlag(wire.Append(wire.Append(*kept, uint32(j.Own)), j.Type), s.Duplicates)
 		*kept = wire.Append(wire.Append(*kept, uint32(s.Value>>32)), uint32(s.Value))
 	}
 	a.directory.summarized = true

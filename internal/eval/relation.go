@@ -192,5 +192,15 @@ func (r *Relation) Len() int {
 	return n
 }
 
-// Stored reports whether the relation keeps its facts. An inline one may not.
-func (r *Relation) Stored() bool { return !r.inline }
+// Given returns the facts that Insert has put in a partition and Retract has
+// not taken back.
+func (e *Engine) Given(id Value) []Fact {
+	var facts []Fact
+	p := e.partition(id)
+	for ref := uint32(1); int(ref) < len(p.words); ref += p.words[ref] >> sizeShift {
+		if p.words[ref]&(kindMask|given) == kindRow|given {
+			facts = append(facts, Fact{p, ref})
+		}
+	}
+	return facts
+}

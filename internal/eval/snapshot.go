@@ -11,49 +11,6 @@ import (
 // encoding per partition. A restored engine loads a partition only when a join
 // reaches it. Symbols are stored as their IDs.
 
-// maxPartitions bounds the table that a stray value in a first column can grow.
-const maxPartitions = 1 << 28
-
-// backing is where a restored engine finds the partitions that it has not loaded.
-type backing struct {
-	load   func(id Value) ([]byte, error)
-	stored []bool
-}
-
-func (b *backing) has(id Value) bool { return int(id) < len(b.stored) && b.stored[id] }
-
-// Expect says that a partition will hold at least about so many facts, which
-// saves growing it step by step.
-func (e *Engine) Expect(id Value, facts int) {
-	if int(id) >= len(e.partitions) || e.partitions[id] == nil {
-		e.openPartition(id, facts)
-	}
-}
-
-func (e *Engine) openPartition(id Value, facts int) *partition {
-	if id >= maxPartitions {
-		return newPartition(id, 1, 4) // it reads as empty, and fails when it has to grow
-	}
-	if n := int(id) + 1; n > len(e.partitions) {
-		e.partitions = slices.Grow(e.partitions, n-len(e.partitions))[:n]
-	}
-	p := &partition{id: id}
-	e.partitions[id] = p
-	if !e.backing.has(id) {
-		p.reserve(8*facts, 3*facts/2)
-		return p
-	}
-	data, err := e.backing.load(id)
-	if err == nil {
-		err = e.decode(p, data)
-	}
-	if err != nil {
-		p.reserve(16, 4)
-		e.fail(err)
-	}
-	return p
-}
-
 // Worn reports that the stamps are running out, after 250 million facts in all
 // the runs of one snapshot's line. It is time to start afresh.
 func (e *Engine) Worn() bool { return e.clock > math.MaxInt32 }
@@ -67,7 +24,7 @@ func (e *Engine) State() (state []byte, changed []Value, err error) {
 	}
 	state = wire.Append(wire.Append(wire.Append(nil, e.clock), uint32(e.stats.Facts>>32)), uint32(e.stats.Facts))
 	for _, c := range e.clauses {
-		state = appendFlag(state, c.started)
+		state = wire.AppendFlag(state, c.started)
 	}
 	var encoder Encoder
 	for _, r := range e.relations {
@@ -119,13 +76,6 @@ func (e *Engine) queuePlaces() []uint32 {
 	return places
 }
 
-func appendFlag(out []byte, flag bool) []byte {
-	if flag {
-		return append(out, 1)
-	}
-	return append(out, 0)
-}
-
 // Restore gives a new incremental engine the state of one with the same program
 // and options. It calls load for a partition's encoding when it first needs it.
 func (e *Engine) Restore(state []byte, load func(id Value) ([]byte, error)) error {
@@ -160,17 +110,4 @@ func (e *Engine) Restore(state []byte, load func(id Value) ([]byte, error)) erro
 		e.fail(err)
 	}
 	return e.err
-}
-
-// Given returns the facts that Insert has put in a partition and Retract has
-// not taken back.
-func (e *Engine) Given(id Value) []Fact {
-	var facts []Fact
-	p := e.partition(id)
-	for ref := uint32(1); int(ref) < len(p.words); ref += p.words[ref] >> sizeShift {
-		if p.words[ref]&(kindMask|given) == kindRow|given {
-			facts = append(facts, Fact{p, ref})
-		}
-	}
-	return facts
 }

@@ -18,6 +18,14 @@ func Append(out []byte, v uint32) []byte {
 	return binary.AppendUvarint(out, uint64(v))
 }
 
+// AppendFlag appends 1 or 0.
+func AppendFlag(out []byte, flag bool) []byte {
+	if flag {
+		return append(out, 1)
+	}
+	return append(out, 0)
+}
+
 // AppendBytes appends data after its length.
 func AppendBytes(out, data []byte) []byte { return append(Append(out, uint32(len(data))), data...) }
 

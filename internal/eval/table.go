@@ -78,16 +78,6 @@ func (p *partition) reserve(words, rows int) {
 
 func maskFor(words int) uint32 { return uint32(min(1<<bits.Len(uint(words))-1, maxWords)) }
 
-// partition returns the partition of a value, loading it if it is stored.
-func (e *Engine) partition(id Value) *partition {
-	if int(id) < len(e.partitions) {
-		if p := e.partitions[id]; p != nil {
-			return p
-		}
-	}
-	return e.openPartition(id, 8)
-}
-
 // allocate appends a zeroed record and returns its reference.
 func (e *Engine) allocate(p *partition, header uint32, size int) uint32 {
 	ref := len(p.words)
@@ -228,22 +218,6 @@ func (p *partition) eachRow(r *Relation, flags uint32, visit func(ref uint32) bo
 			return false
 		}
 		ref += header >> sizeShift
-	}
-	return true
-}
-
-// eachPartition visits every partition that may hold rows of r.
-func (e *Engine) eachPartition(r *Relation, visit func(*partition) bool) bool {
-	if r.own != nil {
-		return visit(r.own)
-	}
-	for id := range e.partitions {
-		if e.partitions[id] == nil && !e.backing.has(Value(id)) {
-			continue
-		}
-		if !visit(e.partition(Value(id))) {
-			return false
-		}
 	}
 	return true
 }
