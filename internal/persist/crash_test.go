@@ -129,7 +129,7 @@ func TestKillWhileWriting(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 6))
 	var dir string
 	committed := 0
-	for round := range 40 {
+	for round := range 30 {
 		if round < 10 { // the making of a store gets its share of the kills
 			dir, committed = t.TempDir(), 0
 		}

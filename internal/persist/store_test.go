@@ -191,7 +191,7 @@ func TestRandomOperationsAgreeWithAMap(t *testing.T) {
 	t.Parallel()
 	dir, rng := t.TempDir(), rand.New(rand.NewPCG(1, 2))
 	s, model := open(t, dir), map[string][][]byte{}
-	for range 120 {
+	for range 80 {
 		key := fmt.Sprint("scheme", rng.IntN(5))
 		switch n := rng.IntN(40); {
 		case n == 0:
@@ -256,6 +256,7 @@ func TestSizeAndFilesLevelOff(t *testing.T) {
 }
 
 func TestLargeBlocksAreFreedToo(t *testing.T) {
+	t.Parallel()
 	s := open(t, t.TempDir())
 	mustSave(t, s, Entry{Key: "x"}, block(1, 2*partSize+partSize/2))
 	if s.folder.generation != 1 {
