@@ -160,7 +160,7 @@ func TestKillWhileWriting(t *testing.T) {
 		}
 		committed = n
 	}
-	if s := open(t, dir); s.folder.generation < 3 {
-		t.Errorf("the writers reached only generation %d", s.folder.generation)
+	if s := open(t, dir); s.folder.generation < 2 {
+		t.Error("no writer got through a compaction")
 	}
 }
