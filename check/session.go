@@ -37,7 +37,7 @@ func (s *Session) Check(ctx context.Context, name string, text []byte) (*Result,
 	limited, stop := s.options.limit(ctx)
 	defer stop()
 	result, err := s.check(limited, name, text, started)
-	if err != nil && endedBy(limited, err) {
+	if endedBy(limited, err) {
 		result, err = &Result{Verdict: Unknown, Reason: reasonOf(limited)}, nil
 	}
 	if err != nil {
@@ -65,7 +65,11 @@ func (s *Session) check(ctx context.Context, name string, text []byte, started t
 	s.archive.begin(version, result)
 	if !read.Recursive && !o.Full {
 		result.Verdict, result.Reason = Bounded, NonRecursive
-	} else if err := s.decide(ctx, result, started); err != nil {
+	} else if err := s.decide(ctx, result, started); endedBy(ctx, err) {
+		// The store or the certificate took too long. What was read still holds.
+		result = describe(read, o)
+		result.Verdict, result.Reason, result.Stats = Unknown, reasonOf(ctx), s.stats(started)
+	} else if err != nil {
 		return nil, err
 	}
 	s.archive.end(result)

@@ -108,7 +108,7 @@ func (a *Analysis) search(ctx context.Context, goal Goal) (Outcome, error) {
 func (a *Analysis) limits(goal Goal, due int64) eval.Limits {
 	limits := eval.Limits{
 		Firings:  min(due, a.engine.Stats().Firings+maxSlice),
-		Removals: a.before.Removed + max(fewFacts, a.before.Facts/3),
+		Removals: a.before.Removed + max(fewFacts, a.before.Facts/8),
 	}
 	if goal.MaxRounds > 0 {
 		limits.Rounds = a.before.Rounds + min(goal.MaxRounds, 1<<62)

@@ -28,7 +28,7 @@ func (a *Analysis) sync(ctx context.Context) error {
 	return a.startAfresh(ctx)
 }
 
-// Starting afresh is quicker when most rules have changed, or a third of the
+// Starting afresh is quicker when most rules have changed, or an eighth of the
 // facts have to go. Below these sizes it makes no difference.
 const (
 	fewRules = 8

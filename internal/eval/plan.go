@@ -79,7 +79,7 @@ func chain(links []link, last step) step {
 }
 
 // order links the literals greedily: whatever only filters or computes, as soon
-// as it can run; then the atom with most of its columns known; then the late ones.
+// as it can run; then the most promising atom; then the late ones.
 func (b *planner) order(literals []*literal) []link {
 	var links []link
 	for len(literals) > 0 {
@@ -123,21 +123,30 @@ func (b *planner) firstReady(literals []*literal, late bool) *literal {
 
 func (b *planner) bestAtom(literals []*literal) *literal {
 	var best *literal
-	bestScore := -1
 	for _, l := range literals {
-		if l.kind != positiveAtom {
-			continue
-		}
-		score := b.known(l.args)
-		// An atom whose partition is unknown has to visit, and load, them all.
-		if l.relation.own != nil || b.registers[l.args[0]] != nil {
-			score += idMask
-		}
-		if score > bestScore {
-			best, bestScore = l, score
+		if l.kind == positiveAtom && (best == nil || b.promise(l) > b.promise(best)) {
+			best = l
 		}
 	}
 	return best
+}
+
+// promise rates an atom by how few rows it is likely to match. Its partition
+// matters most: without it, the join has to visit and load them all. Then comes
+// having any key, and then having more known columns than free ones.
+func (b *planner) promise(l *literal) int {
+	const hasPartition, hasKey = 1 << 20, 1 << 10
+	score, columns := 0, l.args
+	switch {
+	case l.relation.own != nil:
+		score = hasPartition
+	case b.registers[columns[0]] != nil:
+		score, columns = hasPartition, columns[1:]
+	}
+	if known := b.known(columns); known > 0 {
+		score += hasKey + known - (len(columns) - known)
+	}
+	return score
 }
 
 func (b *planner) link(l *literal) link {

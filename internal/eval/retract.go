@@ -16,7 +16,7 @@ const (
 	// A repair can build on facts that are about to go, so it has to be bounded.
 	maxRepairs     = 16
 	repairFirings  = 2000
-	repairPerFacts = 8 // further firings for each fact that the wave removed
+	repairPerFacts = 2 // further firings for each fact that the wave removed
 )
 
 func (e *Engine) doom(r *Relation, f Fact) {
@@ -73,7 +73,7 @@ func (e *Engine) removeWave(s *stratum, confined bool) Status {
 		if e.stats.Removed >= e.watch.stop.Removed {
 			return RemovalLimit
 		}
-		if n%pollEvery == 0 && e.watch.ctx != nil && e.watch.ctx.Err() != nil {
+		if e.cancelled(n) {
 			return Cancelled
 		}
 		f := s.doomed[len(s.doomed)-1]
@@ -93,7 +93,8 @@ func (e *Engine) removeWave(s *stratum, confined bool) Status {
 // repair takes the pending facts that have a new firing, and sets the rest aside.
 func (e *Engine) repair(s *stratum, firings int64, aside []queued) []queued {
 	e.repairing = true
-	for stop := e.stats.Firings + firings; s.waiting.size > 0 && e.stats.Firings < stop && e.err == nil; {
+	stop := e.stats.Firings + firings
+	for n := 1; s.waiting.size > 0 && e.stats.Firings < stop && e.err == nil && !e.cancelled(n); n++ {
 		q := s.waiting.take()
 		if f := (Fact{q.partition, q.ref}); f.ref != 0 && f.partition.words[f.ref+e.RelationOf(f).earlyAt] != 0 {
 			e.activate(f)

@@ -50,6 +50,12 @@ type watch struct {
 	scratch []Value
 }
 
+// cancelled looks at the context before every so many facts, of which this is
+// the n-th, and after any whose joins were long.
+func (e *Engine) cancelled(n int) bool {
+	return (n%pollEvery == 0 || e.watch.ticks > pollEvery) && e.watch.ctx != nil && e.watch.ctx.Err() != nil
+}
+
 // tick notes rows visited, and ends a join that goes on long after a cancellation.
 func (e *Engine) tick(rows int) bool {
 	if e.watch.ticks += rows; e.watch.ticks < patience {
@@ -109,7 +115,7 @@ func (e *Engine) workOffRound() Status {
 		if e.stats.Firings >= e.watch.stop.Firings && !e.unsettled() {
 			return FiringLimit
 		}
-		if n%pollEvery == 0 && e.watch.ctx.Err() != nil {
+		if e.cancelled(n) {
 			return Cancelled
 		}
 		f, ok := e.round.next()
