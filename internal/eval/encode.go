@@ -7,14 +7,36 @@ import (
 )
 
 // A partition is encoded as its living rows, in order, and then the firings of
-// the traced ones. A local premise is the number of its row. Indexes are left
-// out, and are built again when a join needs them.
+// the traced ones, each after its length and whether another follows. A local
+// premise is the number of its row. Indexes are left out, and are built again
+// when a join needs them.
 
 const (
 	lifeShift = 17
-	lifeBits  = 6
 	kept      = alive | given
 )
+
+// rowState is what a row holds besides its columns and stamp. It is encoded
+// only if it is not the usual one of its relation.
+type rowState struct{ flags, count, early uint32 }
+
+func (r *Relation) stateOf(row []uint32) rowState {
+	state := rowState{flags: row[0] & kept, count: row[r.countAt]}
+	if r.recursive && row[0]&visible != 0 {
+		state.early = row[r.earlyAt]
+	}
+	return state
+}
+
+func (r *Relation) usualState() rowState {
+	switch {
+	case r.recursive:
+		return rowState{visible, 1, 1}
+	case r.derived:
+		return rowState{visible, 1, 0}
+	}
+	return rowState{visible | given, 1, 0}
+}
 
 // Encoder encodes partitions. Several may work on one engine at once, on
 // different partitions, while nothing else uses it.
@@ -44,13 +66,17 @@ func (c *Encoder) encode(e *Engine, out []byte, p *partition) []byte {
 	for _, ref := range c.rows {
 		row := words[ref:]
 		r := e.relations[row[0]&idMask]
-		out = wire.Append(out, r.id<<lifeBits|row[0]&kept>>lifeShift)
+		state := r.stateOf(row)
+		if state == r.usualState() {
+			out = wire.Append(out, r.id<<1)
+		} else {
+			out = wire.Append(wire.Append(out, r.id<<1|1), state.flags>>lifeShift)
+			out = wire.Append(wire.Append(out, state.count), state.early)
+		}
 		for _, v := range row[1 : 1+len(r.stored)] {
 			out = wire.Append(out, v)
 		}
-		out = wire.Append(out, row[r.countAt])
 		if row[0]&visible != 0 && r.recursive {
-			out = wire.Append(out, row[r.earlyAt])
 			step := int32(row[r.stampAt] - stamp)
 			out, stamp = wire.Append(out, uint32(step<<1^step>>31)), row[r.stampAt]
 		}
@@ -68,10 +94,12 @@ func (c *Encoder) encodeFirings(e *Engine, out []byte, p *partition, firing uint
 	for ; firing != 0; firing = p.words[firing+1] {
 		c.firings = append(c.firings, firing)
 	}
-	out = wire.Append(out, uint32(len(c.firings)))
-	for _, firing := range slices.Backward(c.firings) {
+	if len(c.firings) == 0 {
+		return append(out, 0)
+	}
+	for later, firing := range slices.Backward(c.firings) {
 		words := p.premiseWords(firing)
-		out = wire.Append(out, uint32(len(words)))
+		out = wire.Append(out, uint32((len(words)+1)<<1|min(later, 1)))
 		for i := 0; i < len(words); i++ {
 			if words[i]&foreign == 0 {
 				out = wire.Append(out, c.numbers[words[i]]<<1)
@@ -94,8 +122,13 @@ func (e *Engine) decode(p *partition, data []byte) error {
 	p.reserve(12*len(rows)+16, len(rows)+4)
 	stamp := uint32(0)
 	for i := range rows {
-		code := uint32(in.Below(len(e.relations) << lifeBits))
-		r, flags := e.relations[code>>lifeBits], code<<lifeShift&kept
+		code := in.Below(len(e.relations) << 1)
+		r := e.relations[code>>1]
+		state := r.usualState()
+		if code&1 != 0 {
+			state = rowState{in.Next() << lifeShift & kept, in.Next(), in.Next()}
+		}
+		flags := state.flags
 		columns := r.key[:len(r.stored)]
 		for c := range columns {
 			columns[c] = in.Next()
@@ -106,13 +139,13 @@ func (e *Engine) decode(p *partition, data []byte) error {
 		rows[i] = e.intern(p, r, hashOf(r.seed, columns), columns)
 		row := p.words[rows[i]:]
 		row[0] |= flags
-		row[r.countAt] = in.Next()
+		row[r.countAt] = state.count
 		if flags&visible != 0 {
 			row[0] |= indexed
 			p.present |= r.bit()
 		}
 		if flags&visible != 0 && r.recursive {
-			row[r.earlyAt] = in.Next()
+			row[r.earlyAt] = state.early
 			step := in.Next()
 			stamp += step>>1 ^ -(step & 1)
 			row[r.stampAt] = stamp
@@ -122,9 +155,11 @@ func (e *Engine) decode(p *partition, data []byte) error {
 		}
 	}
 	for _, ref := range rows {
-		if r := e.relations[p.words[ref]&idMask]; r.traced {
-			for range in.Count() {
-				e.decodePremises(in, e.newFiring(p, r, ref, in.Below(maxRecord-2)), rows)
+		r := e.relations[p.words[ref]&idMask]
+		for more := r.traced; more; {
+			code := in.Below((maxRecord - 1) << 1)
+			if more = code&1 != 0; code >= 2 {
+				e.decodePremises(in, e.newFiring(p, r, ref, code>>1-1), rows)
 			}
 		}
 	}

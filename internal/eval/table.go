@@ -100,7 +100,7 @@ func (e *Engine) growWords(p *partition, size int) {
 	if need > maxWords-1<<24 {
 		e.fail(ErrTooLarge)
 	}
-	room := min(need+need/2, max(maxWords-1<<24, need+1<<20))
+	room := min(need+need/3, max(maxWords-1<<24, need+1<<20))
 	if room > 4*pageWords {
 		room += -room & (pageWords - 1) // the allocator would round it up anyway
 	}

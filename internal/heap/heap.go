@@ -9,13 +9,15 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+	"strings"
 	"time"
+	"unsafe"
 )
 
 const (
 	// The collector skips arrays of numbers, so it can afford to run whenever the
 	// heap has grown by a small share, though not for less than minGarbage.
-	garbagePercent = 12
+	garbagePercent = 10
 	minGarbage     = 32 << 20
 	baseHeap       = 4 << 20 // Go's least heap, at 100 percent
 
@@ -70,6 +72,9 @@ func liveBytes() uint64 {
 // is still untouched, and hands it back to be allocated from. First touches of
 // small pages can otherwise take a third of a check, most of all in a virtual machine.
 func reserve(size uint64) {
-	adviseHuge(make([]byte, size))
+	var slab strings.Builder // unlike make, it never clears what it allocates
+	slab.Grow(int(size))
+	slab.WriteByte(0)
+	adviseHuge(unsafe.Slice(unsafe.StringData(slab.String()), size))
 	runtime.GC()
 }
