@@ -59,7 +59,7 @@ type Graph struct {
 	Judgments []Judgment
 	firings   []Firing
 	numbers   map[eval.Value][]int32 // one more than a fact's judgment, by its place
-	summaries map[int32]Summary      // of typings whose firings were left out
+	summaries map[int32]Summary      // of judgments whose firings were left out
 }
 
 // Size returns the number of firings.

@@ -104,8 +104,18 @@ func (r *reader) mayGrow(premise eval.Fact) bool {
 
 func (r *reader) stopsAt(judgment int32, root bool) bool {
 	j := r.graph.Judgments[judgment]
-	if j.Kind != Typing || r.reach != Productive || r.Summary == nil {
+	if r.reach != Productive || r.Summary == nil {
 		return j.Kind == Typing && r.reach == OneRule && !root
+	}
+	// A nonterminal with no arguments has its typing's summary, and asking for it
+	// here spares loading that rule.
+	if rule := &r.Scheme.Rules[j.Rule]; j.Kind == Judged && int(j.Node) < len(rule.Nodes) {
+		if node := rule.Nodes[j.Node]; node.Kind == scheme.Nonterminal && len(rule.Args(node)) == 0 {
+			j = Judgment{Kind: Typing, Rule: node.Head, Node: None, Own: j.Own, Type: j.Type}
+		}
+	}
+	if j.Kind != Typing {
+		return false
 	}
 	summary, ok := r.Summary(j)
 	if ok {
