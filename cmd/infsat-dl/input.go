@@ -1,10 +1,13 @@
 package main
 
 import (
+	"context"
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
+	"infsat-dl/internal/limit"
 	"infsat-dl/internal/scheme"
 )
 
@@ -18,19 +21,9 @@ func readInput(cmd *cobra.Command, path string) (name string, text []byte, err e
 	if path == "-" {
 		name, read = stdinName, func() ([]byte, error) { return scheme.LoadFrom(stdinName, cmd.InOrStdin()) }
 	}
-	type result struct {
-		text []byte
-		err  error
+	text, err = limit.Await(cmd.Context(), read)
+	if err != nil && errors.Is(err, context.Cause(cmd.Context())) {
+		err = exitWith(exitUndecided, fmt.Errorf("interrupted while reading %s", name))
 	}
-	done := make(chan result, 1)
-	go func() {
-		text, err := read()
-		done <- result{text, err}
-	}()
-	select {
-	case r := <-done:
-		return name, r.text, r.err
-	case <-cmd.Context().Done():
-		return name, nil, exitWith(exitUndecided, fmt.Errorf("interrupted while reading %s", name))
-	}
+	return name, text, err
 }

@@ -84,7 +84,7 @@ func (a *Analysis) Mode() compile.Mode { return a.mode }
 
 // Stats count the facts, and the work since the scheme was set.
 type Stats struct {
-	Facts, Derived, Reused, Removed, Rounds int64
+	Facts, Derived, Reused, Rounds int64
 }
 
 // Stats returns the counts so far.
@@ -94,10 +94,7 @@ func (a *Analysis) Stats() Stats {
 	}
 	now := a.engine.Stats()
 	derived := min(now.Derived-a.before.Derived, now.Facts)
-	return Stats{
-		Facts: now.Facts, Derived: derived, Reused: now.Facts - derived,
-		Removed: now.Removed - a.before.Removed, Rounds: now.Rounds - a.before.Rounds,
-	}
+	return Stats{Facts: now.Facts, Derived: derived, Reused: now.Facts - derived, Rounds: now.Rounds - a.before.Rounds}
 }
 
 // wantedMode returns the mode for the scheme, in the present direction of 0-CFA.

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"infsat-dl/internal/source"
 )
 
 const (
@@ -66,7 +68,7 @@ func (p *Progress) start(s Summary) {
 	every := redrawEvery
 	if p.width == 0 {
 		every = lineEvery
-		p.line(fmt.Sprintf("checking %d of %s", s.Left(), plural(s.Files, "file")))
+		p.line(fmt.Sprintf("checking %d of %s", s.Left(), source.Plural(s.Files, "file")))
 	}
 	p.timer = time.AfterFunc(every, func() {
 		p.mu.Lock()
@@ -116,7 +118,7 @@ func (p *Progress) show(elapsed time.Duration) {
 	done := s.Files - s.Left()
 	status := fmt.Sprintf("%d/%d files", done, s.Files)
 	if s.Errors > 0 {
-		status += ", " + plural(s.Errors, "error")
+		status += ", " + source.Plural(s.Errors, "error")
 	}
 	// Skipped files took no time, so they say nothing of the rate.
 	if checked := done - s.Skipped; checked > 0 {
@@ -134,23 +136,16 @@ func (p *Progress) show(elapsed time.Duration) {
 // String is the summary as people read it, without a final newline.
 func (s Summary) String() string {
 	text := fmt.Sprintf("%s in %s: %d unbounded, %d bounded, %d unknown, %s",
-		plural(s.Files, "file"), s.Elapsed.Round(time.Millisecond),
-		s.Unbounded, s.Bounded, s.Unknown, plural(s.Errors, "error"))
+		source.Plural(s.Files, "file"), s.Elapsed.Round(time.Millisecond),
+		s.Unbounded, s.Bounded, s.Unknown, source.Plural(s.Errors, "error"))
 	if s.Skipped > 0 {
 		text += fmt.Sprintf(" (%d already done)", s.Skipped)
 	}
 	if s.Others > 0 {
-		text += fmt.Sprintf("\nKept %s for files outside this batch.", plural(s.Others, "row"))
+		text += fmt.Sprintf("\nKept %s for files outside this batch.", source.Plural(s.Others, "row"))
 	}
 	if s.Left() > 0 {
-		text += fmt.Sprintf("\nStopped with %s left. Run the same command to go on.", plural(s.Left(), "file"))
+		text += fmt.Sprintf("\nStopped with %s left. Run the same command to go on.", source.Plural(s.Left(), "file"))
 	}
 	return text
-}
-
-func plural(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }

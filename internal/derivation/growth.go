@@ -29,6 +29,9 @@ type Component struct {
 	end        int32 // in Growth.members
 }
 
+// grows reports whether some letter is unbounded at a component, which may be nil.
+func (c *Component) grows() bool { return c != nil && c.Together[0] != 0 }
+
 // Members returns the judgments of a component.
 func (g *Growth) Members(component int32) []int32 {
 	start := int32(0)

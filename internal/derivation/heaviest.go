@@ -65,7 +65,7 @@ func (g *Growth) Heaviest(summarize bool) (root *big.Int, summaries []Summarized
 	values := make([]count, len(g.Components))
 	for i, component := range g.Components {
 		c := int32(i)
-		if component.Together[0] != 0 {
+		if component.grows() {
 			continue
 		}
 		if !component.Duplicates {

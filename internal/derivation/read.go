@@ -70,7 +70,7 @@ func (s Source) Read(ctx context.Context, roots []eval.Fact, reach Reach) (*Grap
 		}
 		start := len(r.graph.firings)
 		component := s.Towards.componentOf(r.facts[i])
-		onTheWay = component != nil && component.Together[0] != 0 && component.Pumps == 0
+		onTheWay = component.grows() && component.Pumps == 0
 		if current = r.graph.Judgments[i]; !r.stopsAt(int32(i), i < len(roots)) {
 			e.Firings(r.facts[i], add)
 		}
@@ -98,8 +98,7 @@ func (g *Growth) componentOf(fact eval.Fact) *Component {
 }
 
 func (r *reader) mayGrow(premise eval.Fact) bool {
-	component := r.Towards.componentOf(premise)
-	return component != nil && component.Together[0] != 0 || r.Engine.RelationOf(premise) == r.held
+	return r.Towards.componentOf(premise).grows() || r.Engine.RelationOf(premise) == r.held
 }
 
 func (r *reader) stopsAt(judgment int32, root bool) bool {

@@ -64,7 +64,9 @@ type Engine struct {
 	// The join in progress: its first fact, and whether it takes firings back.
 	trigger  Fact
 	unfiring bool
-	premises []Fact // scratch
+	delta    intSet  // the new values of trigger, if it is a set row
+	premises []Fact  // scratch
+	values   []Value // scratch
 
 	watch watch
 	stats Stats

@@ -78,7 +78,8 @@ func (b *planner) startFrom(l *literal) func(next step) rowStep {
 	}
 	return func(next step) rowStep {
 		if values != nil {
-			next = values(&b.engine.watch.delta, next)
+			delta := &b.engine.delta
+			next = values(&delta, next)
 		}
 		return func(p *partition, ref uint32) bool {
 			if fixed && *first != p.id {

@@ -44,10 +44,6 @@ type watch struct {
 	ctx   context.Context
 	stop  Stats // the counts at which it returns
 	ticks int
-
-	delta   *intSet // the values of the set row being joined
-	taken   intSet
-	scratch []Value
 }
 
 // cancelled looks at the context before every so many facts, of which this is

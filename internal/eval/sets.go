@@ -94,8 +94,8 @@ func (e *Engine) addValues(p *partition, r *Relation, ref uint32, values *intSet
 		return
 	}
 	if values.big == nil || values.size*sparseRatio < entry.known.size {
-		e.watch.scratch = values.appendTo(e.watch.scratch[:0])
-		for _, v := range e.watch.scratch {
+		e.values = values.appendTo(e.values[:0])
+		for _, v := range e.values {
 			if entry.known.add(v) {
 				entry.delta.add(v)
 				added++
@@ -124,13 +124,12 @@ func (e *Engine) grew(p *partition, r *Relation, ref uint32, added int) {
 // activateSet joins all of a row's pending values at once.
 func (e *Engine) activateSet(p *partition, r *Relation, ref uint32) {
 	entry := e.sets[p.words[ref+r.setAt]]
-	e.watch.taken, entry.delta = entry.delta, intSet{}
-	e.watch.delta = &e.watch.taken
+	e.delta, entry.delta = entry.delta, intSet{}
 	p.words[ref] |= visible
-	r.visibleFacts += int(e.watch.taken.size)
+	r.visibleFacts += int(e.delta.size)
 	e.indexRow(p, r, ref)
 	if r.shadow != nil {
-		e.copyToShadow(p, r, ref, e.watch.delta)
+		e.copyToShadow(p, r, ref, &e.delta)
 	}
 	e.join(r.positive, Fact{p, ref}, false)
 }
@@ -152,8 +151,8 @@ func (e *Engine) shadowOf(r *Relation) *Relation {
 
 func (e *Engine) copyToShadow(p *partition, r *Relation, ref uint32, values *intSet) {
 	tuple := r.readRow(p, ref, r.tuple)
-	e.watch.scratch = values.appendTo(e.watch.scratch[:0])
-	for _, tuple[r.setColumn] = range e.watch.scratch {
+	e.values = values.appendTo(e.values[:0])
+	for _, tuple[r.setColumn] = range e.values {
 		home, columns := r.shadow.locate(tuple)
 		e.support(home, r.shadow, e.intern(home, r.shadow, hashOf(r.shadow.seed, columns), columns), 0)
 	}

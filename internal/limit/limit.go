@@ -1,4 +1,5 @@
-// Package limit ends a context when its work takes too much time or memory.
+// Package limit ends a context when its work takes too much time or memory, and
+// ends the wait for a call when its context ends.
 package limit
 
 import (

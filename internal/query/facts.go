@@ -71,7 +71,7 @@ func (f *Facts) Lookup(name string) (int32, error) {
 	if rule, ok := f.scheme.Lookup(name); ok {
 		return rule, nil
 	}
-	return 0, fmt.Errorf("there is no nonterminal %s%s", source.Escape(source.Clip(name, 80)), suggest(source.Nearest(name, f.Names)))
+	return 0, fmt.Errorf("there is no nonterminal %s%s", source.Escape(source.Clip(name, 80)), source.Suggest(source.Nearest(name, f.Names)))
 }
 
 // Names yields the nonterminals.

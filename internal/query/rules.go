@@ -139,19 +139,12 @@ func (r *Rules) requireKnown(in input, atoms []*datalog.Atom) error {
 			for _, b := range catalog() {
 				names = append(names, b.declared.Name)
 			}
-			return in.errorf(atom.Pos, "there is no relation %.60s%s", atom.Relation, suggest(source.Nearest(atom.Relation, slices.Values(names))))
+			return in.errorf(atom.Pos, "there is no relation %.60s%s", atom.Relation, source.Suggest(source.Nearest(atom.Relation, slices.Values(names))))
 		case len(declared.Columns) != len(atom.Args):
 			return in.errorf(atom.Pos, "wrong number of arguments for %s", describe(declared))
 		}
 	}
 	return nil
-}
-
-func suggest(nearest string) string {
-	if nearest == "" {
-		return ""
-	}
-	return "; did you mean " + nearest + "?"
 }
 
 // checkWith checks new clauses beside the old ones, with which they may form a
@@ -227,7 +220,7 @@ func (r *Rules) Forget(names ...string) error {
 		if builtin(name) != nil {
 			return fmt.Errorf("%s is built in, and cannot be forgotten", name)
 		} else if r.relations[name] == nil {
-			return fmt.Errorf("you have defined no relation %.60s%s", source.Escape(name), suggest(source.Nearest(name, maps.Keys(r.relations))))
+			return fmt.Errorf("you have defined no relation %.60s%s", source.Escape(name), source.Suggest(source.Nearest(name, maps.Keys(r.relations))))
 		}
 	}
 	kept := slices.DeleteFunc(slices.Clone(r.clauses), func(c *datalog.Clause) bool { return slices.Contains(names, c.Head.Relation) })

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode"
 
+	"infsat-dl/internal/limit"
 	"infsat-dl/internal/query"
 )
 
@@ -93,27 +94,7 @@ func (e *entries) line(ctx context.Context, first bool) (string, error) {
 	if first {
 		prompt = firstPrompt
 	}
-	return await(ctx, func() (string, error) { return e.lines.readLine(prompt) })
-}
-
-// await returns the result of a call that may block, unless ctx ends first.
-func await[T string | []byte](ctx context.Context, call func() (T, error)) (T, error) {
-	type result struct {
-		value T
-		err   error
-	}
-	done := make(chan result, 1)
-	go func() {
-		value, err := call()
-		done <- result{value, err}
-	}()
-	select {
-	case r := <-done:
-		return r.value, r.err
-	case <-ctx.Done():
-		var none T
-		return none, context.Cause(ctx)
-	}
+	return limit.Await(ctx, func() (string, error) { return e.lines.readLine(prompt) })
 }
 
 func startsEntry(line string) bool {

@@ -155,7 +155,7 @@ func (r *repl) open(ctx context.Context, path string, options check.Options, mad
 }
 
 func readFile(ctx context.Context, path string) ([]byte, error) {
-	return await(ctx, func() ([]byte, error) { return scheme.Load(path) })
+	return limit.Await(ctx, func() ([]byte, error) { return scheme.Load(path) })
 }
 
 func (r *repl) load(ctx context.Context, argument string) error {

@@ -3,6 +3,8 @@ package scheme
 import (
 	"slices"
 	"strconv"
+
+	"infsat-dl/internal/source"
 )
 
 // This file words the sort errors.
@@ -67,5 +69,5 @@ func (in *inference) tooManyArguments(d *definition, t term, head sortVar, args 
 		used = in.add(sortNode{args[i].sort, used})
 	}
 	in.errorf(t.at, "%s has sort %s, but is given %s, as if it had sort %s",
-		in.headName(d, t), in.sortText(head), plural(len(args), "argument"), in.sortText(used))
+		in.headName(d, t), in.sortText(head), source.Plural(len(args), "argument"), in.sortText(used))
 }

@@ -57,7 +57,7 @@ func DropRule(text []byte, name string) ([]byte, error) {
 				}
 			}
 		})
-		return nil, ErrorList{{Message: "there is no rule for " + shown + suggest(nearest)}}
+		return nil, ErrorList{{Message: "there is no rule for " + shown + source.Suggest(nearest)}}
 	case spans[0].first == file.rules[0].at:
 		return nil, ErrorList{{Message: shown + " is the start, and cannot be dropped"}}
 	}

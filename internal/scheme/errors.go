@@ -52,19 +52,3 @@ func (l ErrorList) Unwrap() []error {
 	}
 	return errs
 }
-
-// plural gives "1 argument" or "2 arguments".
-func plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
-// suggest ends a message with the suggestion, if there is one.
-func suggest(nearest string) string {
-	if nearest == "" {
-		return ""
-	}
-	return "; did you mean " + nearest + "?"
-}

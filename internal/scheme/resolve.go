@@ -72,10 +72,10 @@ func (r *reader) undefined(t term, in *definition) {
 		r.terminalNames(yield)
 	})
 	if t.kind == termUpper {
-		r.errorf(t.at, "%s is undefined: it has no rule%s", r.show(name(t.head)), suggest(nearest))
+		r.errorf(t.at, "%s is undefined: it has no rule%s", r.show(name(t.head)), source.Suggest(nearest))
 		return
 	}
-	r.errorf(t.at, "%s is undefined: it is neither a parameter nor a declared terminal%s", r.show(name(t.head)), suggest(nearest))
+	r.errorf(t.at, "%s is undefined: it is neither a parameter nor a declared terminal%s", r.show(name(t.head)), source.Suggest(nearest))
 }
 
 // walk searches the rules depth first.

@@ -178,7 +178,7 @@ func (r *reader) terminalsNamed(flag string, words []string) []*terminal {
 			continue
 		}
 		r.errorf(none, `%s: "%s" is not a terminal; %s%s`, flag, source.Escape(source.Clip(word, 80)),
-			r.listTerminals(), suggest(source.Nearest(word, r.terminalNames)))
+			r.listTerminals(), source.Suggest(source.Nearest(word, r.terminalNames)))
 	}
 	return found
 }

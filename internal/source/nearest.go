@@ -58,3 +58,11 @@ func distance(a, b string, limit int) int {
 	}
 	return int(above[len(b)])
 }
+
+// Suggest ends a message with what Nearest found, if anything.
+func Suggest(nearest string) string {
+	if nearest == "" {
+		return ""
+	}
+	return "; did you mean " + nearest + "?"
+}
