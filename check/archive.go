@@ -12,10 +12,10 @@ import (
 	"strings"
 	"time"
 
+	"infsat-dl/compile"
 	"infsat-dl/internal/analysis"
-	"infsat-dl/internal/compile"
-	"infsat-dl/internal/persist"
-	"infsat-dl/internal/wire"
+	"infsat-dl/internal/base/wire"
+	"infsat-dl/persist"
 )
 
 // edition changes with any release that may give another result for the same

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"infsat-dl/internal/analysis"
-	"infsat-dl/internal/certificate"
 	"infsat-dl/internal/evidence"
+	"infsat-dl/internal/evidence/certificate"
 	"infsat-dl/internal/scheme"
 )
 

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"infsat-dl/check"
-	"infsat-dl/internal/schemetest"
+	"infsat-dl/internal/oracle/schemetest"
 )
 
 func TestOwnSchemes(t *testing.T) { testTable(t, schemetest.Own(t)) }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"infsat-dl/internal/limit"
+	"infsat-dl/internal/base/limit"
 )
 
 // limit returns a context that also ends at the limits of time and memory.

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"infsat-dl/check"
+	"infsat-dl/internal/oracle/schemetest"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/schemetest"
 )
 
 var scale = flag.Int("scale", 1, "multiplies the number of random schemes")

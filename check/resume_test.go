@@ -10,9 +10,9 @@ import (
 
 	"infsat-dl/check"
 	"infsat-dl/internal/analysis"
-	"infsat-dl/internal/derivation"
-	"infsat-dl/internal/persist"
-	"infsat-dl/internal/schemetest"
+	"infsat-dl/internal/analysis/derivation"
+	"infsat-dl/internal/oracle/schemetest"
+	"infsat-dl/persist"
 )
 
 // reachable prints the typings and edges below the start's typings.

@@ -3,10 +3,10 @@ package check
 import (
 	"context"
 
+	"infsat-dl/eval"
 	"infsat-dl/internal/analysis"
-	"infsat-dl/internal/eval"
+	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/types"
 )
 
 // describe returns the part of a result that needs no facts.

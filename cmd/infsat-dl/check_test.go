@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"infsat-dl/check"
-	"infsat-dl/internal/datalog"
-	"infsat-dl/internal/schemetest"
+	"infsat-dl/datalog"
+	"infsat-dl/internal/oracle/schemetest"
 )
 
 const (

@@ -12,7 +12,7 @@ import (
 
 	"infsat-dl/check"
 	"infsat-dl/internal/analysis"
-	"infsat-dl/internal/limit"
+	"infsat-dl/internal/base/limit"
 	"infsat-dl/internal/report"
 )
 

@@ -7,12 +7,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"infsat-dl/internal/compile"
-	"infsat-dl/internal/export"
-	"infsat-dl/internal/limit"
+	"infsat-dl/compile"
+	"infsat-dl/internal/base/limit"
+	"infsat-dl/internal/base/source"
+	"infsat-dl/internal/explore/export"
 	"infsat-dl/internal/report"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/source"
 )
 
 func newCompileCommand() *cobra.Command {

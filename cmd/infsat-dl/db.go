@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"infsat-dl/internal/persist"
+	"infsat-dl/internal/base/source"
 	"infsat-dl/internal/report"
-	"infsat-dl/internal/source"
+	"infsat-dl/persist"
 )
 
 func newDBCommand() *cobra.Command {

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"infsat-dl/check"
-	"infsat-dl/internal/persist"
-	"infsat-dl/internal/schemetest"
+	"infsat-dl/internal/oracle/schemetest"
+	"infsat-dl/persist"
 )
 
 // familyText returns a scheme of many independent parts. Its largest count is

@@ -11,8 +11,8 @@ import (
 
 	"infsat-dl/check"
 	"infsat-dl/internal/analysis"
-	"infsat-dl/internal/graph"
-	"infsat-dl/internal/source"
+	"infsat-dl/internal/base/source"
+	"infsat-dl/internal/evidence/graph"
 )
 
 // evidenceFlags name the files that check writes beside its verdict.

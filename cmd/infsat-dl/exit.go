@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"infsat-dl/internal/datalog"
+	"infsat-dl/datalog"
+	"infsat-dl/internal/base/source"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/source"
 )
 
 // The exit codes of the subcommands.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"infsat-dl/internal/limit"
+	"infsat-dl/internal/base/limit"
 	"infsat-dl/internal/scheme"
 )
 

@@ -9,7 +9,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"infsat-dl/internal/heap"
+	"infsat-dl/internal/base/heap"
 )
 
 func main() {

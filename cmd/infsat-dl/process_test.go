@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"infsat-dl/check"
-	"infsat-dl/internal/persist"
+	"infsat-dl/persist"
 )
 
 // child is a run of the real program.

@@ -9,10 +9,10 @@ import (
 
 	"infsat-dl/check"
 	"infsat-dl/internal/analysis"
-	"infsat-dl/internal/limit"
-	"infsat-dl/internal/query"
+	"infsat-dl/internal/base/limit"
+	"infsat-dl/internal/base/source"
+	"infsat-dl/internal/explore/query"
 	"infsat-dl/internal/report"
-	"infsat-dl/internal/source"
 )
 
 // queryFlags are the flags of the query command.

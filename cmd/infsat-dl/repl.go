@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"infsat-dl/internal/repl"
+	"infsat-dl/internal/explore/repl"
 )
 
 func newREPLCommand() *cobra.Command {

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"infsat-dl/internal/datalog"
-	"infsat-dl/internal/souffle"
+	"infsat-dl/datalog"
+	"infsat-dl/internal/explore/souffle"
 )
 
 func newRunCommand() *cobra.Command {

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"infsat-dl/check"
-	"infsat-dl/internal/source"
+	"infsat-dl/internal/base/source"
 )
 
 func newVerifyCommand() *cobra.Command {

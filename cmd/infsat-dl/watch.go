@@ -7,9 +7,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"infsat-dl/check"
-	"infsat-dl/internal/persist"
+	"infsat-dl/cmd/infsat-dl/internal/watch"
 	"infsat-dl/internal/report"
-	"infsat-dl/internal/watch"
+	"infsat-dl/persist"
 )
 
 // watchFile answers for each version of a file, until Ctrl-C.

@@ -8,11 +8,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"infsat-dl/check"
-	"infsat-dl/internal/certificate"
+	"infsat-dl/internal/base/source"
+	"infsat-dl/internal/evidence/certificate"
+	"infsat-dl/internal/evidence/witness"
 	"infsat-dl/internal/report"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/source"
-	"infsat-dl/internal/witness"
 )
 
 // witnessFlags are the flags of the witness command.

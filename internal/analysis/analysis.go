@@ -5,10 +5,10 @@ package analysis
 import (
 	"context"
 
-	"infsat-dl/internal/compile"
-	"infsat-dl/internal/eval"
+	"infsat-dl/compile"
+	"infsat-dl/eval"
+	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/types"
 )
 
 // Steps is a set of the steps that speed up the search.

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"infsat-dl/internal/oracle/schemetest"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/schemetest"
 )
 
 func read(text string) *scheme.Scheme {

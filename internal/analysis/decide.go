@@ -5,8 +5,8 @@ import (
 	"errors"
 	"math/big"
 
-	"infsat-dl/internal/derivation"
-	"infsat-dl/internal/eval"
+	"infsat-dl/eval"
+	"infsat-dl/internal/analysis/derivation"
 	"infsat-dl/internal/scheme"
 )
 

@@ -5,11 +5,11 @@ import (
 	"encoding/binary"
 	"slices"
 
-	"infsat-dl/internal/derivation"
-	"infsat-dl/internal/eval"
-	"infsat-dl/internal/persist"
+	"infsat-dl/eval"
+	"infsat-dl/internal/analysis/derivation"
+	"infsat-dl/internal/base/wire"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/wire"
+	"infsat-dl/persist"
 )
 
 // digest stands for a rule's name and ground clauses. Zero stands for no rule.

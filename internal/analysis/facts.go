@@ -4,10 +4,10 @@ import (
 	"context"
 	"iter"
 
-	"infsat-dl/internal/derivation"
-	"infsat-dl/internal/eval"
+	"infsat-dl/eval"
+	"infsat-dl/internal/analysis/derivation"
+	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/types"
 )
 
 // The methods in this file show the facts of the scheme last decided. They find

@@ -5,10 +5,10 @@ import (
 	"math/big"
 	"slices"
 
-	"infsat-dl/internal/derivation"
-	"infsat-dl/internal/eval"
+	"infsat-dl/eval"
+	"infsat-dl/internal/analysis/derivation"
+	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/types"
 )
 
 func (a *Analysis) source() derivation.Source {

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"sync"
 
-	"infsat-dl/internal/eval"
-	"infsat-dl/internal/persist"
-	"infsat-dl/internal/wire"
+	"infsat-dl/eval"
+	"infsat-dl/internal/base/wire"
+	"infsat-dl/persist"
 )
 
 // An entry's blocks are, in order: the engine's state after a few counts, the

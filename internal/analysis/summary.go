@@ -1,10 +1,10 @@
 package analysis
 
 import (
-	"infsat-dl/internal/derivation"
-	"infsat-dl/internal/eval"
+	"infsat-dl/eval"
+	"infsat-dl/internal/analysis/derivation"
+	"infsat-dl/internal/base/wire"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/wire"
 )
 
 // Reading the verdict walks every productive derivation of the start, which

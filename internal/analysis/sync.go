@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"infsat-dl/internal/compile"
-	"infsat-dl/internal/derivation"
-	"infsat-dl/internal/eval"
+	"infsat-dl/compile"
+	"infsat-dl/eval"
+	"infsat-dl/internal/analysis/derivation"
 )
 
 // sync makes the engine's ground clauses those of the scheme's reachable rules.

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"strings"
 
-	"infsat-dl/internal/source"
+	"infsat-dl/internal/base/source"
 )
 
 // ParseList reads paths, one to a line or, as from `find -print0`, ended by

@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"infsat-dl/internal/source"
+	"infsat-dl/internal/base/source"
 )
 
 const (

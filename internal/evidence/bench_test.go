@@ -7,8 +7,8 @@ import (
 
 	"infsat-dl/internal/analysis"
 	"infsat-dl/internal/evidence"
+	"infsat-dl/internal/oracle/schemetest"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/schemetest"
 )
 
 // BenchmarkExplain reports the time to explain a verdict as a share of the time

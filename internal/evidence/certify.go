@@ -7,10 +7,10 @@ import (
 	"maps"
 	"slices"
 
-	"infsat-dl/internal/certificate"
-	"infsat-dl/internal/derivation"
+	"infsat-dl/internal/analysis/derivation"
+	"infsat-dl/internal/analysis/types"
+	"infsat-dl/internal/evidence/certificate"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/types"
 )
 
 const none = derivation.None

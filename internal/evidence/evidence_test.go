@@ -13,8 +13,8 @@ import (
 	"infsat-dl/check"
 	"infsat-dl/internal/analysis"
 	"infsat-dl/internal/evidence"
+	"infsat-dl/internal/oracle/schemetest"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/schemetest"
 )
 
 func ExampleFind() {

@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"infsat-dl/internal/derivation"
+	"infsat-dl/internal/analysis/derivation"
+	"infsat-dl/internal/analysis/types"
+	"infsat-dl/internal/base/source"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/source"
-	"infsat-dl/internal/types"
 )
 
 // These keep an explanation to a few short lines.

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"slices"
 
-	"infsat-dl/internal/derivation"
+	"infsat-dl/internal/analysis/derivation"
 	"infsat-dl/internal/scheme"
 )
 

@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"infsat-dl/internal/derivation"
+	"infsat-dl/internal/analysis/derivation"
 )
 
 // candidate is a firing whose premises all have their smallest derivation.

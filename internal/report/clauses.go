@@ -5,10 +5,10 @@ import (
 	"io"
 	"strconv"
 
-	"infsat-dl/internal/compile"
-	"infsat-dl/internal/eval"
+	"infsat-dl/compile"
+	"infsat-dl/eval"
+	"infsat-dl/internal/base/source"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/source"
 )
 
 // Clauses writes a scheme as a Datalog program: the typing clauses of a mode,

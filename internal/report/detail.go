@@ -10,10 +10,10 @@ import (
 	"strings"
 
 	"infsat-dl/internal/analysis"
-	"infsat-dl/internal/derivation"
+	"infsat-dl/internal/analysis/derivation"
+	"infsat-dl/internal/analysis/types"
+	"infsat-dl/internal/base/source"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/source"
-	"infsat-dl/internal/types"
 )
 
 // Sections is a set of the parts of an analysis that Detail can write.

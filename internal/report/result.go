@@ -10,7 +10,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"infsat-dl/check"
-	"infsat-dl/internal/source"
+	"infsat-dl/internal/base/source"
 )
 
 // maxDigits keeps the largest count on one line; it can have millions of digits.

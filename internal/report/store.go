@@ -9,8 +9,8 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"infsat-dl/internal/persist"
-	"infsat-dl/internal/source"
+	"infsat-dl/internal/base/source"
+	"infsat-dl/persist"
 )
 
 // Entries writes a table of a store's schemes, then their number and the store's size.

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"infsat-dl/internal/oracle/schemetest"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/schemetest"
 )
 
 // family joins renamed copies of a scheme under a new start.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strconv"
 
-	"infsat-dl/internal/source"
+	"infsat-dl/internal/base/source"
 )
 
 // This file words the sort errors.

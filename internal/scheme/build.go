@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"infsat-dl/internal/source"
+	"infsat-dl/internal/base/source"
 )
 
 // choiceName names the terminal that joins the rules of one nonterminal. No

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"infsat-dl/internal/source"
+	"infsat-dl/internal/base/source"
 )
 
 // SetRule returns a file's text with a nonterminal's rules replaced by

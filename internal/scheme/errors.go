@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"infsat-dl/internal/source"
+	"infsat-dl/internal/base/source"
 )
 
 // Error is one fault in a file, or in the options it was read with.

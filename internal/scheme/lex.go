@@ -6,7 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"infsat-dl/internal/source"
+	"infsat-dl/internal/base/source"
 )
 
 type token uint8

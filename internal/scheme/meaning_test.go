@@ -9,8 +9,8 @@ import (
 	"testing"
 	"unicode"
 
+	"infsat-dl/internal/oracle/schemetest"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/schemetest"
 )
 
 // This file compares the tree of the normal form with the tree that a direct

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"slices"
 
-	"infsat-dl/internal/source"
+	"infsat-dl/internal/base/source"
 )
 
 // Read parses text, in InfSat's or HorSat's syntax, checks it and returns its

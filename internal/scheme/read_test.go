@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"infsat-dl/internal/oracle/schemetest"
 	"infsat-dl/internal/scheme"
-	"infsat-dl/internal/schemetest"
 )
 
 func inf(rules string) string { return "Grammar.\n" + rules + "\nEnd.\n" }

@@ -3,7 +3,7 @@ package scheme
 import (
 	"strings"
 
-	"infsat-dl/internal/source"
+	"infsat-dl/internal/base/source"
 )
 
 // resolve replaces each name in a body by the rule or terminal it stands for.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"infsat-dl/internal/source"
+	"infsat-dl/internal/base/source"
 )
 
 // builtins are the terminals that InfSat's syntax always has.

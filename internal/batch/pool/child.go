@@ -17,7 +17,7 @@ import (
 
 	"infsat-dl/check"
 	"infsat-dl/internal/batch"
-	"infsat-dl/internal/persist"
+	"infsat-dl/persist"
 )
 
 // pulse is how often a long job reports. It bounds how far a job overshoots

@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"infsat-dl/internal/batch"
-	"infsat-dl/internal/persist"
+	"infsat-dl/persist"
 )
 
 const (

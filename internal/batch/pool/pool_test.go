@@ -13,7 +13,7 @@ import (
 	"infsat-dl/internal/batch"
 	"infsat-dl/internal/batch/batchtest"
 	"infsat-dl/internal/batch/pool"
-	"infsat-dl/internal/persist"
+	"infsat-dl/persist"
 )
 
 // The test binary is its own child.

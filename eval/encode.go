@@ -1,0 +1,185 @@
+package eval
+
+import (
+	"slices"
+
+	"infsat-dl/internal/base/wire"
+)
+
+// A partition is encoded as its living rows, in order, and then the firings of
+// the traced ones, each after its length and whether another follows. A local
+// premise is the number of its row. Indexes are left out, and are built again
+// when a join needs them.
+
+const (
+	lifeShift = 17
+	kept      = alive | given
+)
+
+// rowState is what a row holds besides its columns and stamp. It is encoded
+// only if it is not the usual one of its relation.
+type rowState struct{ flags, count, early uint32 }
+
+func (r *Relation) stateOf(row []uint32) rowState {
+	state := rowState{flags: row[0] & kept, count: row[r.countAt]}
+	if r.recursive && row[0]&visible != 0 {
+		state.early = row[r.earlyAt]
+	}
+	return state
+}
+
+func (r *Relation) usualState() rowState {
+	switch {
+	case r.recursive:
+		return rowState{visible, 1, 1}
+	case r.derived:
+		return rowState{visible, 1, 0}
+	}
+	return rowState{visible | given, 1, 0}
+}
+
+// Encoder encodes partitions. Several may work on one engine at once, on
+// different partitions, while nothing else uses it.
+type Encoder struct {
+	rows    []uint32
+	numbers []uint32 // of rows, by reference
+	firings []uint32
+}
+
+// Append appends the encoding of a partition that State reported as changed.
+func (c *Encoder) Append(e *Engine, out []byte, id Value) []byte {
+	return c.encode(e, out, e.partitions[id])
+}
+
+func (c *Encoder) encode(e *Engine, out []byte, p *partition) []byte {
+	p.dirty = false
+	words := p.words
+	c.rows, c.numbers = c.rows[:0], slices.Grow(c.numbers[:0], len(words))[:len(words)]
+	for ref := uint32(1); int(ref) < len(words); ref += words[ref] >> sizeShift {
+		if words[ref]&kindMask == kindRow && words[ref]&alive != 0 {
+			c.numbers[ref] = uint32(len(c.rows))
+			c.rows = append(c.rows, ref)
+		}
+	}
+	out = wire.Append(out, uint32(len(c.rows)))
+	stamp := uint32(0)
+	for _, ref := range c.rows {
+		row := words[ref:]
+		r := e.relations[row[0]&idMask]
+		state := r.stateOf(row)
+		if state == r.usualState() {
+			out = wire.Append(out, r.id<<1)
+		} else {
+			out = wire.Append(wire.Append(out, r.id<<1|1), state.flags>>lifeShift)
+			out = wire.Append(wire.Append(out, state.count), state.early)
+		}
+		for _, v := range row[1 : 1+len(r.stored)] {
+			out = wire.Append(out, v)
+		}
+		if row[0]&visible != 0 && r.recursive {
+			step := int32(row[r.stampAt] - stamp)
+			out, stamp = wire.Append(out, uint32(step<<1^step>>31)), row[r.stampAt]
+		}
+	}
+	for _, ref := range c.rows {
+		if r := e.relations[words[ref]&idMask]; r.traced {
+			out = c.encodeFirings(e, out, p, words[ref+r.firingsAt])
+		}
+	}
+	return out
+}
+
+func (c *Encoder) encodeFirings(e *Engine, out []byte, p *partition, firing uint32) []byte {
+	c.firings = c.firings[:0]
+	for ; firing != 0; firing = p.words[firing+1] {
+		c.firings = append(c.firings, firing)
+	}
+	if len(c.firings) == 0 {
+		return append(out, 0)
+	}
+	for later, firing := range slices.Backward(c.firings) {
+		words := p.premiseWords(firing)
+		out = wire.Append(out, uint32((len(words)+1)<<1|min(later, 1)))
+		for i := 0; i < len(words); i++ {
+			if words[i]&foreign == 0 {
+				out = wire.Append(out, c.numbers[words[i]]<<1)
+				continue
+			}
+			r := e.relations[words[i]&idMask]
+			out = wire.Append(out, r.id<<1|1)
+			for range r.arity {
+				i++
+				out = wire.Append(out, words[i])
+			}
+		}
+	}
+	return out
+}
+
+func (e *Engine) decode(p *partition, data []byte) error {
+	in := wire.NewReader(data)
+	rows := make([]uint32, in.Count())
+	p.reserve(12*len(rows)+16, len(rows)+4)
+	stamp := uint32(0)
+	for i := range rows {
+		code := in.Below(len(e.relations) << 1)
+		r := e.relations[code>>1]
+		state := r.usualState()
+		if code&1 != 0 {
+			state = rowState{in.Next() << lifeShift & kept, in.Next(), in.Next()}
+		}
+		flags := state.flags
+		columns := r.key[:len(r.stored)]
+		for c := range columns {
+			columns[c] = in.Next()
+		}
+		if in.Failed() {
+			return in.Err()
+		}
+		rows[i] = e.intern(p, r, hashOf(r.seed, columns), columns)
+		row := p.words[rows[i]:]
+		row[0] |= flags
+		row[r.countAt] = state.count
+		if flags&visible != 0 {
+			row[0] |= indexed
+			p.present |= r.bit()
+		}
+		if flags&visible != 0 && r.recursive {
+			row[r.earlyAt] = state.early
+			step := in.Next()
+			stamp += step>>1 ^ -(step & 1)
+			row[r.stampAt] = stamp
+		}
+		if flags&pending != 0 {
+			e.enqueue(p, r, rows[i])
+		}
+	}
+	for _, ref := range rows {
+		r := e.relations[p.words[ref]&idMask]
+		for more := r.traced; more; {
+			code := in.Below((maxRecord - 1) << 1)
+			if more = code&1 != 0; code >= 2 {
+				e.decodePremises(in, e.newFiring(p, r, ref, code>>1-1), rows)
+			}
+		}
+	}
+	return in.Err()
+}
+
+func (e *Engine) decodePremises(in *wire.Reader, words, rows []uint32) {
+	for i := 0; i < len(words); i++ {
+		code := int(in.Next())
+		switch n := code >> 1; {
+		case code&1 == 0 && n < len(rows):
+			words[i] = rows[n]
+		case code&1 == 1 && n < len(e.relations) && i+e.relations[n].arity < len(words):
+			words[i] = foreign | uint32(n)
+			for range e.relations[n].arity {
+				i++
+				words[i] = in.Next()
+			}
+		default:
+			in.Fail()
+		}
+	}
+}

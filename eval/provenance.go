@@ -1,0 +1,109 @@
+package eval
+
+import (
+	"slices"
+
+	"infsat-dl/internal/base/wire"
+)
+
+// Fact names a stored fact. It is comparable, and valid as long as its engine.
+type Fact struct {
+	partition *partition
+	ref       uint32
+}
+
+// minTracedRow pads traced rows, so that places can be denser than references.
+const minTracedRow = 4
+
+// Place returns two small numbers that tell a fact from all others of
+// partitioned, traced relations.
+func (f Fact) Place() (partition Value, place int) {
+	return f.partition.id, int(f.ref / minTracedRow)
+}
+
+// RelationOf returns the relation of a fact.
+func (e *Engine) RelationOf(f Fact) *Relation { return e.relations[f.partition.words[f.ref]&idMask] }
+
+// Find returns a fact of a traced relation, if it has been derived.
+func (r *Relation) Find(tuple ...Value) (Fact, bool) {
+	p, ref := r.find(tuple)
+	return Fact{p, ref}, ref != 0 && p.words[ref]&alive != 0
+}
+
+// Tuple returns a fact's columns, in place of buffer's contents.
+func (e *Engine) Tuple(f Fact, buffer []Value) []Value {
+	r := e.RelationOf(f)
+	return r.readRow(f.partition, f.ref, slices.Grow(buffer[:0], r.arity)[:r.arity])
+}
+
+// Firings calls visit for each firing that derives a fact of a traced relation,
+// newest first, with its traced premises in the order of their clause. The
+// slice is reused, and visit must not call Firings.
+func (e *Engine) Firings(f Fact, visit func(premises []Fact)) {
+	p := f.partition
+	for firing := p.words[f.ref+e.RelationOf(f).firingsAt]; firing != 0; firing = p.words[firing+1] {
+		e.premises = e.premises[:0]
+		for words := p.premiseWords(firing); len(words) > 0; words = words[1:] {
+			premise := Fact{p, words[0]}
+			if words[0]&foreign != 0 {
+				r := e.relations[words[0]&idMask]
+				var found bool
+				if premise, found = r.Find(words[1 : 1+r.arity]...); !found {
+					e.fail(wire.ErrDamaged)
+					return
+				}
+				words = words[r.arity:]
+			}
+			e.premises = append(e.premises, premise)
+		}
+		visit(e.premises)
+	}
+}
+
+func (p *partition) premiseWords(firing uint32) []uint32 {
+	return p.words[firing+2 : firing+p.words[firing]>>sizeShift]
+}
+
+// newFiring links a firing with room for n words of premises to a row.
+func (e *Engine) newFiring(p *partition, r *Relation, ref uint32, n int) []uint32 {
+	firing := e.allocate(p, kindFiring, 2+n)
+	p.words[firing+1], p.words[ref+r.firingsAt] = p.words[ref+r.firingsAt], firing
+	return p.words[firing+2:][:n]
+}
+
+func (e *Engine) recordFiring(p *partition, r *Relation, ref uint32, record []*Value) {
+	e.noteRederived(p)
+	words := e.newFiring(p, r, ref, len(record))
+	for i, register := range record {
+		words[i] = *register
+	}
+}
+
+func (e *Engine) forgetFiring(p *partition, r *Relation, ref uint32, record []*Value) {
+	e.noteRederived(p)
+	for at := ref + r.firingsAt; p.words[at] != 0; at = p.words[at] + 1 {
+		firing := p.words[at]
+		if slices.EqualFunc(p.premiseWords(firing), record, func(w uint32, register *Value) bool { return w == *register }) {
+			p.words[at] = p.words[firing+1]
+			return
+		}
+	}
+}
+
+func (e *Engine) noteRederived(p *partition) {
+	if !p.rederived {
+		p.rederived = true
+		e.rederived = append(e.rederived, p)
+	}
+}
+
+// Rederived returns the partitions in which a recorded firing has come or gone
+// since the last call.
+func (e *Engine) Rederived() []Value {
+	ids := make([]Value, len(e.rederived))
+	for i, p := range e.rederived {
+		ids[i], p.rederived = p.id, false
+	}
+	e.rederived = nil
+	return ids
+}

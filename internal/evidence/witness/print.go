@@ -1,0 +1,111 @@
+package witness
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"io"
+	"iter"
+	"strconv"
+	"strings"
+
+	"infsat-dl/internal/base/source"
+)
+
+// lineWidth is where the text of an outcome wraps.
+const lineWidth = 80
+
+// item is a terminal of the user's own. Children is set where there are several.
+type item struct {
+	Terminal string `json:"terminal"`
+	Child    int    `json:"child,omitempty"`
+	Children int    `json:"children,omitempty"`
+}
+
+// items leaves out the choices between the rules of one nonterminal, which are
+// not in the tree. It also yields whether the terminal is a leaf.
+func (o *Outcome) items() iter.Seq2[item, bool] {
+	return func(yield func(item, bool) bool) {
+		for _, n := range o.Nodes {
+			t := &o.Scheme.Terminals[n.Terminal]
+			it := item{Terminal: t.Name, Child: int(n.Child)}
+			if t.All && t.Arity > 1 {
+				it.Children = t.Arity
+			}
+			if !t.Synthetic && !yield(it, t.Arity == 0) {
+				return
+			}
+		}
+	}
+}
+
+// WriteText writes the counts, and then the outcome as a term: "b/2" takes the
+// second child of b, and the children of a * terminal are in parentheses.
+func (o *Outcome) WriteText(w io.Writer) error {
+	out := bufio.NewWriter(w) // keeps the first error for Flush
+	counts := make([]string, len(o.Counts))
+	for i, n := range o.Counts {
+		counts[i] = fmt.Sprintf("%d %s", n, o.Scheme.Letters[i])
+	}
+	_, _ = out.WriteString(source.Escape(fmt.Sprintf("%s: an outcome with %s", o.Scheme.File, strings.Join(counts, " and "))))
+	var open []int // the children still to end, for each terminal that has several
+	width, startsChild := lineWidth, false
+	for it, isLeaf := range o.items() {
+		word := it.Terminal
+		if it.Child > 0 {
+			word += "/" + strconv.Itoa(it.Child)
+		}
+		if startsChild {
+			word = "(" + word
+		}
+		if startsChild = it.Children > 0; startsChild {
+			open = append(open, it.Children)
+		}
+		closed := 0
+		for ; isLeaf && len(open) > 0 && !startsChild; closed++ {
+			open[len(open)-1]--
+			if startsChild = open[len(open)-1] > 0; !startsChild {
+				open = open[:len(open)-1]
+			}
+		}
+		word += strings.Repeat(")", closed)
+		gap := " "
+		if width += 1 + len(word); width > lineWidth {
+			gap, width = "\n  ", 2+len(word)
+		}
+		_, _ = out.WriteString(gap + word)
+	}
+	_ = out.WriteByte('\n')
+	return out.Flush()
+}
+
+// WriteJSON writes one object on one line. The outcome is a flat list, each
+// terminal before its children, as no JSON reader takes a million levels.
+func (o *Outcome) WriteJSON(w io.Writer) error {
+	counts := map[string]int64{}
+	for i, n := range o.Counts {
+		counts[o.Scheme.Letters[i]] = n
+	}
+	head, err := json.Marshal(struct {
+		File   string           `json:"file"`
+		Counts map[string]int64 `json:"counts"`
+	}{o.Scheme.File, counts})
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriter(w) // keeps the first error for Flush
+	_, _ = out.Write(head[:len(head)-1])
+	encoded, gap := map[item][]byte{}, `,"outcome":[`
+	for it := range o.items() {
+		if encoded[it] == nil {
+			if encoded[it], err = json.Marshal(it); err != nil {
+				return err
+			}
+		}
+		_, _ = out.WriteString(gap)
+		_, _ = out.Write(encoded[it])
+		gap = ","
+	}
+	_, _ = out.WriteString("]}\n")
+	return out.Flush()
+}

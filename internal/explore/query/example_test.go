@@ -1,0 +1,41 @@
+package query_test
+
+import (
+	"context"
+	"log"
+	"os"
+
+	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/explore/query"
+	"infsat-dl/internal/scheme"
+)
+
+func Example() {
+	ctx := context.Background()
+	s, err := scheme.Read(ctx, "loop.inf", []byte("Grammar. S -> F e. F x -> b x (a (F x)). End."), scheme.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	a := analysis.New(analysis.Config{})
+	a.Set(s)
+	if _, err := a.Decide(ctx, analysis.Goal{Full: true}); err != nil {
+		log.Fatal(err)
+	}
+
+	var rules query.Rules
+	_, goal, err := rules.Enter("example", `pumps(F, T) :- edge(F, L, T, F, L, T, "pr"). ?- pumps(Name, Type).`)
+	if err != nil {
+		log.Fatal(err)
+	}
+	answers, err := goal.Run(ctx, query.NewFacts(a))
+	if err == nil {
+		err = answers.WriteTable(ctx, os.Stdout, 0)
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// Name  Type
+	// "F"   "(_, r) -> r"
+	// 1 answer
+}

@@ -1,0 +1,175 @@
+package query
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"infsat-dl/datalog"
+	"infsat-dl/eval"
+	"infsat-dl/internal/analysis/derivation"
+)
+
+// Explanation holds proof trees for the first facts that match an atom.
+type Explanation struct {
+	Trees [][]string // the lines of each
+	More  int        // how many more facts match
+	Cut   bool       // some tree goes on below the depth asked for
+}
+
+// maxTrees is how many matching facts Explain draws.
+const maxTrees = 3
+
+// Explain draws proof trees, depth levels deep, for a goal that is one atom.
+// For typed, judged and edge they are type derivations, with their productivity
+// values. For a user's relation they show the facts that each rule used.
+func (g *Goal) Explain(ctx context.Context, f *Facts, depth int) (*Explanation, error) {
+	atom, ok := g.body[0].(*datalog.Atom)
+	if !ok || atom.Negated || len(g.body) > 1 {
+		return nil, errors.New(`only one fact can be explained, such as typed("S", "pr", "r")`)
+	}
+	switch name := atom.Relation; {
+	case builtin(name) == nil:
+		return g.explainDefined(ctx, f, atom, depth)
+	case f == nil:
+		return nil, ErrNoScheme
+	case name == "typed" || name == "judged" || name == "edge":
+		return f.explainTyping(ctx, atom, depth)
+	}
+	return nil, fmt.Errorf("%s is no part of a type derivation; typed, judged, edge and your own relations can be explained", atom.Relation)
+}
+
+// matches reports whether an atom's constants and repeated variables agree with a row.
+func matches(atom *datalog.Atom, row []string) bool {
+	bound := map[string]string{}
+	for i, arg := range atom.Args {
+		want := row[i]
+		switch arg := arg.(type) {
+		case *datalog.Wildcard:
+		case *datalog.Symbol:
+			want = arg.Value
+		case *datalog.Variable:
+			if earlier, ok := bound[arg.Name]; ok {
+				want = earlier
+			}
+			bound[arg.Name] = want
+		default:
+			want = arg.String()
+		}
+		if want != row[i] {
+			return false
+		}
+	}
+	return true
+}
+
+// match is a fact to explain, with its columns to sort by.
+type match[Fact comparable] struct {
+	row  []string
+	fact Fact
+}
+
+func explainFirst[Fact comparable](atom *datalog.Atom, found []match[Fact], draw func(Fact) ([]string, bool)) (*Explanation, error) {
+	if len(found) == 0 {
+		return nil, fmt.Errorf("no derivation has a fact that matches %s", atom)
+	}
+	slices.SortFunc(found, func(a, b match[Fact]) int { return slices.Compare(a.row, b.row) })
+	x := &Explanation{More: max(0, len(found)-maxTrees)}
+	for _, m := range found[:len(found)-x.More] {
+		lines, cut := draw(m.fact)
+		x.Trees, x.Cut = append(x.Trees, lines), x.Cut || cut
+	}
+	return x, nil
+}
+
+// claim is a judgment, or the edge from it to another.
+type claim struct{ from, to int32 }
+
+func (f *Facts) explainTyping(ctx context.Context, atom *datalog.Atom, depth int) (*Explanation, error) {
+	name, ok := atom.Args[0].(*datalog.Symbol)
+	if !ok {
+		return nil, fmt.Errorf("give the nonterminal in quotes, as the first argument of %s", atom.Relation)
+	}
+	rule, err := f.Lookup(name.Value)
+	if err != nil {
+		return nil, err
+	}
+	typings := f.typings(rule)
+	if len(typings) == 0 {
+		return nil, fmt.Errorf("%s has no typings, so it is in no derivation", name.Value)
+	}
+	g, err := f.analysis.Derivations(ctx, rule, typings, derivation.Everything)
+	if err != nil {
+		return nil, causeOr(ctx, err)
+	}
+	p, err := prove(ctx, g)
+	if err != nil {
+		return nil, err
+	}
+	var found []match[claim]
+	consider := func(row []string, c claim) {
+		if p.best[c.from] != nil && matches(atom, row) {
+			found = append(found, match[claim]{row, c})
+		}
+	}
+	for i, j := range g.Judgments {
+		switch from := int32(i); {
+		case j.Rule != rule:
+		case j.Kind == derivation.Typing && atom.Relation == "typed":
+			consider(f.typingRow(rule, j.Own, j.Type), claim{from, derivation.None})
+		case j.Kind == derivation.Typing && atom.Relation == "edge":
+			for _, e := range g.Edges(from) {
+				consider(f.edgeRow(g, from, e), claim{from, e.To})
+			}
+		case j.Kind == derivation.Judged && atom.Relation == "judged":
+			consider([]string{
+				name.Value, f.term(rule, j.Node), f.nodeType(j.Type, rule, j.Node),
+				f.flags(g.Types.Flags(j.Type, j.Env, j.Own), j.Type), f.env(j.Env, rule), f.printer.Letters(j.Own),
+			}, claim{from, derivation.None})
+		}
+	}
+	return explainFirst(atom, found, func(c claim) ([]string, bool) {
+		root := p.best[c.from]
+		if c.to != derivation.None {
+			root = p.through(c.from, c.to)
+		}
+		return drawTree(root, depth, proofPrinter{&f.notation, g}.expand)
+	})
+}
+
+// explainDefined runs the goal with provenance. Nothing is retracted there, so a
+// fact's first firing has only older premises.
+func (g *Goal) explainDefined(ctx context.Context, f *Facts, atom *datalog.Atom, depth int) (*Explanation, error) {
+	var options eval.Options
+	for _, declared := range g.program.Relations {
+		options.Traced = append(options.Traced, declared.Name)
+	}
+	e, err := g.evaluate(ctx, f, options)
+	if err != nil {
+		return nil, err
+	}
+	declarations := map[*eval.Relation]*datalog.Relation{}
+	for _, declared := range g.program.Relations {
+		declarations[e.Relation(declared.Name)] = declared
+	}
+	var found []match[eval.Fact]
+	relation := e.Relation(atom.Relation)
+	for tuple := range relation.Rows() {
+		if row := formatRow(declarations[relation].Columns, tuple, &e.Symbols, plain); matches(atom, row) {
+			fact, _ := relation.Find(tuple...)
+			found = append(found, match[eval.Fact]{row, fact})
+		}
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
+	}
+	return explainFirst(atom, found, func(root eval.Fact) ([]string, bool) {
+		return drawTree(root, depth, func(fact eval.Fact) (label string, oldest []eval.Fact) {
+			declared := declarations[e.RelationOf(fact)]
+			e.Firings(fact, func(premises []eval.Fact) { oldest = append(oldest[:0], premises...) })
+			return declared.Name + "(" + strings.Join(formatRow(declared.Columns, e.Tuple(fact, nil), &e.Symbols, quote), ", ") + ")", oldest
+		})
+	})
+}

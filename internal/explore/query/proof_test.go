@@ -1,0 +1,118 @@
+package query
+
+import (
+	"fmt"
+	"math/big"
+	"strings"
+	"testing"
+
+	"infsat-dl/internal/analysis/derivation"
+	"infsat-dl/internal/oracle/schemetest"
+	"infsat-dl/internal/scheme"
+)
+
+// positive returns the letters whose value in a proof is above zero.
+func positive(made *proof) (letters scheme.Letters) {
+	for i, v := range made.value {
+		if v.Sign() > 0 {
+			letters |= 1 << i
+		}
+	}
+	return letters
+}
+
+// leadsTo reports whether a proof assumes the sought typing, with no typing in between.
+func leadsTo(g *derivation.Graph, made *proof, typing int32) bool {
+	for _, premise := range made.premises {
+		switch {
+		case premise == nil:
+		case premise.sought:
+			return premise.judgment == typing
+		case g.Judgments[premise.judgment].Kind != derivation.Typing && leadsTo(g, premise, typing):
+			return true
+		}
+	}
+	return false
+}
+
+func TestProofsExistAndHaveTheirFlags(t *testing.T) {
+	edges := 0
+	eachRandom(t, 300, func(f *Facts, text string) {
+		g, err := f.analysis.Derivations(t.Context(), 0, f.typings(0), derivation.Everything)
+		if err != nil {
+			t.Fatal(err)
+		}
+		p, err := prove(t.Context(), g)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for i, j := range g.Judgments {
+			if p.best[i] == nil || positive(p.best[i]) != j.Own {
+				t.Fatalf("%+v has the proof %+v\n%s", j, p.best[i], text)
+			}
+			if j.Kind != derivation.Typing {
+				continue
+			}
+			drawTree(p.best[i], 3, proofPrinter{&f.notation, g}.expand)
+			for _, e := range g.Edges(int32(i)) {
+				edges++
+				made := p.through(int32(i), e.To)
+				grows := made.total().Cmp(p.best[e.To].total()) > 0
+				if positive(made) != j.Own || !leadsTo(g, made, e.To) || grows != (e.Productive != 0) {
+					t.Fatalf("the edge %+v from %+v has the proof %+v\n%s", e, j, made, text)
+				}
+			}
+		}
+	})
+	if edges < 500 {
+		t.Errorf("only %d edges were tried", edges)
+	}
+}
+
+func explain(t *testing.T, f *Facts, fact string, depth int) []string {
+	t.Helper()
+	goal, err := new(Rules).Prepare("test", fact)
+	if err != nil {
+		t.Fatal(err)
+	}
+	x, err := goal.Explain(t.Context(), f, depth)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return x.Trees[0]
+}
+
+func TestValueIsTheLargestCountWithoutDuplication(t *testing.T) {
+	compared := 0
+	eachRandom(t, 400, func(f *Facts, text string) {
+		if largest := f.analysis.Outcome().Max; largest == nil || largest.Sign() == 0 {
+			return
+		}
+		if unfolded := schemetest.Unfold(f.scheme, 2000); unfolded.Complete {
+			compared++
+			root := explain(t, f, fmt.Sprintf(`typed(%q, "pr", _)`, f.name(0)), 0)[0]
+			if !strings.Contains(root, fmt.Sprintf("value %d,", unfolded.Max[0])) {
+				t.Fatalf("got %s, but the largest count is %d\n%s", root, unfolded.Max[0], text)
+			}
+		}
+	})
+	if compared < 50 {
+		t.Errorf("only %d schemes were compared", compared)
+	}
+}
+
+func TestHugeValuesAndTrees(t *testing.T) {
+	const levels = 100
+	text := "Grammar. S -> D0 e.\n"
+	for i := range levels {
+		text += fmt.Sprintf("D%d x -> D%d (D%[2]d x).\n", i, i+1)
+	}
+	f := factsOf(t, text+fmt.Sprintf("D%d x -> a x. End.", levels))
+	tree := explain(t, f, `typed("S", _, _)`, 1<<30)
+	if want := new(big.Int).Lsh(big.NewInt(1), levels).String(); !strings.Contains(tree[0], want) {
+		t.Errorf("got %s, want the value %s", tree[0], want)
+	}
+	if len(tree) > 10*levels || !strings.Contains(strings.Join(tree, "\n"), "as above") {
+		t.Errorf("shared subtrees were drawn again, in %d lines", len(tree))
+	}
+}

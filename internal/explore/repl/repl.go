@@ -1,0 +1,191 @@
+// Package repl is the interactive loop in which a user queries the facts of a
+// scheme, has them explained, and edits its rules.
+package repl
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"infsat-dl/check"
+	"infsat-dl/internal/base/limit"
+	"infsat-dl/internal/base/source"
+	"infsat-dl/internal/explore/query"
+	"infsat-dl/internal/report"
+)
+
+// Config says what a REPL starts with, and what it talks to.
+type Config struct {
+	File string // the scheme to load first, if any
+	// Options are for each check. Their limits hold for each entry.
+	Options check.Options
+
+	// If In and Out are the process's terminal, lines can be edited.
+	In       io.Reader
+	Out, Err io.Writer
+	// Interrupts cancel the entry that is running.
+	Interrupts <-chan os.Signal
+	// History is the file that keeps a terminal's entries, if any.
+	History string
+}
+
+// errNotLoaded reports that input that was not typed ran without its scheme.
+var errNotLoaded = errors.New("the scheme was never loaded")
+
+// errInterrupted is the cause of an entry's context after Ctrl-C.
+var errInterrupted = errors.New("interrupted")
+
+// defaultRows is about a screenful.
+const defaultRows = 30
+
+type repl struct {
+	Config
+	workspace
+	rules query.Rules
+	rows  int // how many answers to show; 0 for all
+
+	interactive bool
+	progress    *report.Progress
+	outErr      error // the first failure to write
+	done        bool
+	forced      bool // the command that runs was written with "!"
+	warned      bool // the previous entry was a :quit that met unsaved edits
+}
+
+// Run reads entries until the input ends, the user quits or ctx ends. A mistake
+// in an entry is shown, and is not an error of Run.
+func Run(ctx context.Context, config Config) error {
+	r := &repl{Config: config, rows: defaultRows, progress: report.NewProgress(config.Err)}
+	lines := r.openInput()
+	defer lines.close()
+	if r.interactive {
+		r.println(`Ask a goal such as ?- typed(Name, Letters, Type).   :help lists the commands.`)
+	}
+	if config.File != "" {
+		r.attempt(ctx, func(ctx context.Context) error { return r.open(ctx, config.File, config.Options, ":load") })
+	}
+	err := r.loop(ctx, &entries{lines: lines})
+	if err == nil && !r.interactive && config.File != "" && r.facts == nil {
+		err = errNotLoaded
+	}
+	return errors.Join(err, r.outErr, r.closeSession())
+}
+
+func (r *repl) loop(ctx context.Context, input *entries) error {
+	for !r.done && r.outErr == nil {
+		entry, err := input.next(ctx)
+		switch {
+		case ctx.Err() != nil:
+			return context.Cause(ctx)
+		case errors.Is(err, io.EOF):
+			entry = ":quit"
+		case err != nil:
+			return err
+		}
+		warned := r.warned
+		r.attempt(ctx, func(ctx context.Context) error { return r.enter(ctx, entry) })
+		r.warned = r.warned && !warned
+	}
+	return nil
+}
+
+// attempt runs one entry within the limits, and shows its error.
+func (r *repl) attempt(ctx context.Context, run func(context.Context) error) {
+	for len(r.Interrupts) > 0 { // they came while nothing ran
+		<-r.Interrupts
+	}
+	ctx, cancel := context.WithCancelCause(ctx)
+	watched := make(chan struct{})
+	go func() {
+		defer close(watched)
+		select {
+		case <-r.Interrupts:
+			cancel(errInterrupted)
+		case <-ctx.Done():
+		}
+	}()
+	limited, stop := limit.Context(ctx, r.Options.Timeout, r.Options.MaxMemory)
+	defer func() {
+		stop()
+		cancel(nil)
+		<-watched
+		// Even a bug must not cost the user their edits.
+		if bug := recover(); bug != nil {
+			r.complain(fmt.Errorf("internal error: %v", bug))
+		}
+	}()
+	if err := run(limited); err != nil && limited.Err() != nil && errors.Is(err, limited.Err()) {
+		r.complain(context.Cause(limited))
+	} else if err != nil {
+		r.complain(err)
+	}
+}
+
+func (r *repl) enter(ctx context.Context, entry string) error {
+	if name, argument, ok := splitCommand(entry); ok {
+		return r.command(ctx, name, argument)
+	}
+	defined, goal, err := r.rules.Enter("input", entry)
+	if err != nil {
+		return err
+	}
+	r.announce(defined)
+	if goal == nil {
+		return nil
+	}
+	return r.ask(ctx, goal)
+}
+
+func (r *repl) announce(defined []string) {
+	if len(defined) > 0 {
+		r.println("defined " + strings.Join(defined, ", "))
+	}
+}
+
+func (r *repl) ask(ctx context.Context, goal *query.Goal) error {
+	answers, err := goal.Run(ctx, r.facts)
+	if err != nil {
+		return err
+	}
+	for _, note := range answers.Notes {
+		r.println("note: " + note)
+	}
+	r.noteIncomplete()
+	return answers.WriteTable(ctx, r.Out, r.rows)
+}
+
+func (r *repl) noteIncomplete() {
+	if r.facts != nil && !r.facts.Complete() {
+		r.println("note: the facts are not the fixpoint, so answers may be missing or wrong; :continue goes on")
+	}
+}
+
+// println writes a line, which may hold a user's text.
+func (r *repl) println(line string) {
+	if _, err := io.WriteString(r.Out, source.Escape(line)+"\n"); err != nil && r.outErr == nil {
+		r.outErr = err
+	}
+}
+
+func (r *repl) printf(format string, args ...any) { r.println(fmt.Sprintf(format, args...)) }
+
+func (r *repl) complain(err error) {
+	text := "error: " + strings.TrimRight(err.Error(), "\n")
+	switch {
+	case errors.Is(err, errInterrupted):
+		text = err.Error()
+		if r.interactive {
+			text = "\n" + text // the terminal has shown ^C
+		}
+	case errors.Is(err, query.ErrNoScheme):
+		text += "; :load FILE loads one"
+	case errors.Is(err, limit.ErrTime), errors.Is(err, limit.ErrMemory):
+		text += "; :limit changes it"
+	}
+	for line := range strings.SplitSeq(text, "\n") {
+		_, _ = io.WriteString(r.Err, source.Escape(line)+"\n") // there is nowhere left to report a failure
+	}
+}

@@ -1,0 +1,216 @@
+package repl
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"reflect"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"infsat-dl/check"
+	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/base/limit"
+	"infsat-dl/internal/explore/query"
+	"infsat-dl/internal/report"
+	"infsat-dl/internal/scheme"
+)
+
+// version is a text, with the file and the question that it belongs to.
+type version struct {
+	path    string
+	options check.Options
+	text    []byte
+	madeBy  string // the command
+}
+
+// workspace is the scheme in hand.
+type workspace struct {
+	current version
+	earlier []version // for :undo, oldest first
+	// onDisk has the text of each file when it was last read or written, by absolute path.
+	onDisk map[string][]byte
+
+	// These are nil until a scheme has been loaded.
+	session  *check.Session
+	analysis *analysis.Analysis
+	result   *check.Result
+	facts    *query.Facts
+	typings  *query.Typings // of facts, once a change has been reported
+}
+
+func (w *workspace) closeSession() error {
+	if w.session == nil {
+		return nil
+	}
+	return w.session.Close()
+}
+
+func (v version) sameQuestion(other version) bool {
+	return v.path == other.path && reflect.DeepEqual(v.options, other.options)
+}
+
+// question keeps the options that facts and verdicts depend on.
+func question(o check.Options) check.Options {
+	return check.Options{Count: o.Count, Each: o.Each, Tree: o.Tree, Exact: o.Exact, AssumeSafe: o.AssumeSafe}
+}
+
+// adopt checks a version and makes it the current one. After an error, the
+// current version stays.
+func (r *repl) adopt(ctx context.Context, v version) error {
+	session := r.session
+	if session == nil || !v.sameQuestion(r.current) {
+		// The limits come with ctx, so that :limit can change them.
+		o := v.options
+		o.Full, o.Store, o.ShareStore, o.Progress = true, r.Options.Store, true, r.progress.Update
+		session = check.NewSession(o)
+	}
+	var checked *analysis.Analysis
+	result, err := session.Check(analysis.Observe(ctx, func(a *analysis.Analysis) { checked = a }), v.path, v.text)
+	r.progress.Clear()
+	if err == nil && checked == nil {
+		err = fmt.Errorf("%w before %s was analysed", context.Cause(ctx), v.path)
+	}
+	if err != nil {
+		if session != r.session {
+			err = errors.Join(err, session.Close())
+		}
+		return err
+	}
+	if session != r.session {
+		if err := r.closeSession(); err != nil {
+			r.complain(err)
+		}
+	}
+	if result.Reason == check.Interrupted && errors.Is(context.Cause(ctx), limit.ErrMemory) {
+		result.Reason = check.MemoryLimit
+	}
+	r.current, r.session, r.analysis, r.result = v, session, checked, result
+	r.facts, r.typings = query.NewFacts(checked), nil
+	return nil
+}
+
+// change adopts a version, says what that changed, and stores the facts.
+// adopted is called once the version is the current one.
+func (r *repl) change(ctx context.Context, v version, adopted func()) error {
+	was, before := r.result, r.typings
+	continues := r.facts != nil && v.sameQuestion(r.current) && r.facts.Complete()
+	if continues && before == nil {
+		before = r.facts.Typings()
+	}
+	if err := r.adopt(ctx, v); err != nil {
+		return err
+	}
+	adopted()
+	if r.interactive && errors.Is(context.Cause(ctx), errInterrupted) {
+		r.println("") // the terminal has shown ^C
+	}
+	if err := report.Result(r.Out, r.result); err != nil {
+		return err
+	}
+	if continues && r.facts.Complete() {
+		r.typings = r.facts.Typings()
+		r.reportChange(was, before)
+	}
+	r.noteIncomplete()
+	if err := r.session.Save(ctx); err != nil {
+		return fmt.Errorf("the facts were not stored: %w", err)
+	}
+	return nil
+}
+
+// advance is a change that :undo can take back.
+func (r *repl) advance(ctx context.Context, v version, adopted func()) error {
+	previous, loaded := r.current, r.facts != nil
+	return r.change(ctx, v, func() {
+		if same := v.sameQuestion(previous) && bytes.Equal(v.text, previous.text); loaded && !same {
+			r.earlier = append(r.earlier, previous)
+		} else if loaded {
+			r.current.madeBy = previous.madeBy
+		}
+		adopted()
+	})
+}
+
+// open reads a file and makes it the current version.
+func (r *repl) open(ctx context.Context, path string, options check.Options, madeBy string) error {
+	v := version{path: path, options: question(options), madeBy: madeBy}
+	if r.facts == nil {
+		r.current = v // so that :reload can try again
+	}
+	var err error
+	if v.text, err = readFile(ctx, path); err != nil {
+		return err
+	}
+	edited, unsaved := r.current, r.unsaved()
+	return r.advance(ctx, v, func() {
+		r.sawOnDisk(path, v.text)
+		if unsaved && !bytes.Equal(edited.text, v.text) {
+			r.printf("note: the edits to %s were not saved; :undo brings them back", edited.path)
+		}
+	})
+}
+
+func readFile(ctx context.Context, path string) ([]byte, error) {
+	return limit.Await(ctx, func() ([]byte, error) { return scheme.Load(path) })
+}
+
+func (r *repl) load(ctx context.Context, argument string) error {
+	path, rest, hasFlags := strings.Cut(argument, " --")
+	options := r.Options
+	if hasFlags {
+		options = check.Options{}
+		flags := pflag.NewFlagSet(":load", pflag.ContinueOnError)
+		flags.SetOutput(io.Discard)
+		flags.StringSliceVar(&options.Count, "count", nil, "")
+		flags.StringSliceVar(&options.Each, "each", nil, "")
+		flags.StringSliceVar(&options.Tree, "tree", nil, "")
+		flags.BoolVar(&options.Exact, "exact", false, "")
+		flags.BoolVar(&options.AssumeSafe, "assume-safe", false, "")
+		switch err := flags.Parse(strings.Fields("--" + rest)); {
+		case err != nil:
+			return fmt.Errorf("%w; :help load lists the flags", err)
+		case flags.NArg() > 0:
+			return fmt.Errorf("unexpected %q; the file comes before the flags", flags.Arg(0))
+		case flags.Changed("count") && len(options.Count) == 0, flags.Changed("each") && len(options.Each) == 0:
+			return errors.New("--count and --each need at least one terminal")
+		}
+	}
+	if strings.HasPrefix(path, "--") {
+		return errors.New("the file comes before the flags")
+	}
+	path = filePath(path)
+	return r.open(ctx, path, options, ":load "+path)
+}
+
+func (r *repl) reload(ctx context.Context, _ string) error {
+	if r.current.path == "" {
+		return query.ErrNoScheme
+	}
+	return r.open(ctx, r.current.path, r.current.options, ":reload")
+}
+
+func (r *repl) goOn(ctx context.Context, _ string) error {
+	switch {
+	case r.facts == nil:
+		return r.reload(ctx, "")
+	case r.facts.Complete():
+		r.println("the facts are the fixpoint already")
+		return nil
+	}
+	return r.change(ctx, r.current, func() {})
+}
+
+func (r *repl) undo(ctx context.Context, _ string) error {
+	if len(r.earlier) == 0 {
+		return errors.New("there is nothing to undo")
+	}
+	last, undone := len(r.earlier)-1, r.current.madeBy
+	return r.change(ctx, r.earlier[last], func() {
+		r.earlier = r.earlier[:last]
+		r.println("undid " + undone)
+	})
+}

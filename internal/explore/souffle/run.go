@@ -1,0 +1,91 @@
+// Package souffle runs a Datalog program on files, by Soufflé's conventions:
+// an .input relation is read from NAME.facts and an .output relation is written
+// to NAME.csv, one fact to a line with tabs between its values.
+package souffle
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+
+	"infsat-dl/datalog"
+	"infsat-dl/eval"
+)
+
+// StdoutDir is the output folder that sends every relation to Options.Stdout.
+const StdoutDir = "-"
+
+// Options say where a program's files are. An empty folder is the current one.
+type Options struct {
+	FactDir, OutputDir string
+	// Stdout takes the sizes for .printsize, and the relations that go to no file.
+	Stdout io.Writer
+	// Terminal says that Stdout is one, so that control characters must be escaped.
+	Terminal bool
+}
+
+// Run reads the inputs of a checked program, evaluates it and writes its
+// outputs. No output file is replaced until all have been written in full. If
+// ctx is cancelled, the error is ctx's.
+func Run(ctx context.Context, program *datalog.Program, options Options) error {
+	if len(program.Functors) > 0 {
+		f := program.Functors[0]
+		return &datalog.Error{File: program.File, Pos: f.Pos,
+			Message: fmt.Sprintf("external functors (.functor %s) are not supported here; give the function as a relation", f.Name)}
+	}
+	program, err := projectWildcards(program)
+	if err == nil {
+		program, err = hoistIndependent(program)
+	}
+	if err != nil {
+		return err
+	}
+	engine, err := eval.New(program, eval.Options{})
+	if err != nil {
+		return err
+	}
+	for _, r := range program.Relations {
+		if r.Input {
+			if err := readFacts(ctx, engine, r, locate(options.FactDir, r.InputIO, r.Name+".facts")); err != nil {
+				return err
+			}
+		}
+	}
+	// A folder that cannot be written is best found before a long evaluation.
+	outputs, err := planOutputs(program, options)
+	if err != nil {
+		return err
+	}
+	_, err = engine.Run(ctx, eval.Limits{})
+	if ctx.Err() != nil {
+		return ctx.Err()
+	} else if err != nil {
+		return err
+	}
+	if err := writeFiles(ctx, engine, outputs); err != nil {
+		return err
+	}
+	return writeStdout(ctx, engine, program, options)
+}
+
+func locate(dir string, io datalog.IO, defaultName string) string {
+	switch {
+	case io.Filename == "":
+		return filepath.Join(dir, defaultName)
+	case filepath.IsAbs(io.Filename):
+		return io.Filename
+	}
+	return filepath.Join(dir, io.Filename)
+}
+
+func delimiter(io datalog.IO) string {
+	if io.Delimiter == "" {
+		return "\t"
+	}
+	return io.Delimiter
+}
+
+func (o Options) goesToStdout(r *datalog.Relation) bool {
+	return r.OutputIO.Stdout || o.OutputDir == StdoutDir
+}
