@@ -2,26 +2,27 @@ package eval
 
 // stratum is the work that one component of the program has left.
 type stratum struct {
-	unstarted []*clause
-	doomed    []Fact
-	repairs   int   // since it last had nothing doomed
-	waiting   queue // pending facts that no round has taken in
+	unstarted     []*clause
+	unsupported   []Fact
+	rederivations int   // since it last had nothing unsupported
+	waiting       queue // pending facts that no round has taken in
 }
 
 // round holds the pending facts of one stratum up to one cost. It works them
-// off one partition at a time, and turns next to the partition that has most
-// lately come to have any, so that most of what a join reads is in the cache.
+// off one partition at a time, and turns next to the partition that became
+// ready last, so that most of what a join reads is in the cache.
 type round struct {
 	stratum *stratum // nil between rounds
 	cost    uint16
 	current *partition
 	near    queue        // the facts of current
-	ready   []*partition // those with facts in their inbox
-	mail    []letter     // the inboxes, as linked lists; 0 ends one
-	free    uint32
+	ready   []*partition // the other partitions that have facts in this round
+	nodes   []listNode   // the facts of those, as one linked list each; 0 ends a list
+	free    uint32       // the list of unused nodes
 }
 
-type letter struct {
+// listNode is a pending fact in its partition's list.
+type listNode struct {
 	ref, next uint32
 	cost      uint16
 }
@@ -43,29 +44,29 @@ func (e *Engine) push(stratum int, f queued) {
 	case f.partition == e.round.current:
 		e.round.near.push(f)
 	default:
-		e.round.post(f)
+		e.round.addToList(f)
 	}
 }
 
-func (r *round) post(f queued) {
+func (r *round) addToList(f queued) {
 	p := f.partition
-	if p.inbox == 0 {
+	if p.firstQueued == 0 {
 		r.ready = append(r.ready, p)
 	}
 	at := r.free
 	if at == 0 {
-		at, r.mail = uint32(len(r.mail)), append(r.mail, letter{})
+		at, r.nodes = uint32(len(r.nodes)), append(r.nodes, listNode{})
 	}
-	r.free, r.mail[at] = r.mail[at].next, letter{f.ref, p.inbox, f.cost}
-	p.inbox = at
+	r.free, r.nodes[at] = r.nodes[at].next, listNode{f.ref, p.firstQueued, f.cost}
+	p.firstQueued = at
 }
 
 // begin starts a round on the cheapest facts of a stratum that has some.
 func (r *round) begin(s *stratum) {
 	r.stratum, r.cost, r.current = s, uint16(s.waiting.cheapest()), nil
-	r.mail, r.free = append(r.mail[:0], letter{}), 0
+	r.nodes, r.free = append(r.nodes[:0], listNode{}), 0
 	for s.waiting.size > 0 && s.waiting.cheapest() == int(r.cost) {
-		r.post(s.waiting.take())
+		r.addToList(s.waiting.take())
 	}
 }
 
@@ -78,10 +79,10 @@ func (r *round) next() (queued, bool) {
 		}
 		p := r.ready[len(r.ready)-1]
 		r.current, r.ready = p, r.ready[:len(r.ready)-1]
-		for p.inbox != 0 {
-			l := &r.mail[p.inbox]
+		for p.firstQueued != 0 {
+			l := &r.nodes[p.firstQueued]
 			r.near.push(queued{p, l.ref, l.cost})
-			p.inbox, l.next, r.free = l.next, r.free, p.inbox
+			p.firstQueued, l.next, r.free = l.next, r.free, p.firstQueued
 		}
 	}
 	return r.near.take(), true

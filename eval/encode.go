@@ -16,14 +16,14 @@ const (
 	kept      = alive | given
 )
 
-// rowState is what a row holds besides its columns and stamp. It is encoded
+// rowState is what a row holds besides its columns and rank. It is encoded
 // only if it is not the usual one of its relation.
-type rowState struct{ flags, count, early uint32 }
+type rowState struct{ flags, count, founded uint32 }
 
 func (r *Relation) stateOf(row []uint32) rowState {
 	state := rowState{flags: row[0] & kept, count: row[r.countAt]}
 	if r.recursive && row[0]&visible != 0 {
-		state.early = row[r.earlyAt]
+		state.founded = row[r.foundedAt]
 	}
 	return state
 }
@@ -62,7 +62,7 @@ func (c *Encoder) encode(e *Engine, out []byte, p *partition) []byte {
 		}
 	}
 	out = wire.Append(out, uint32(len(c.rows)))
-	stamp := uint32(0)
+	rank := uint32(0)
 	for _, ref := range c.rows {
 		row := words[ref:]
 		r := e.relations[row[0]&idMask]
@@ -71,14 +71,14 @@ func (c *Encoder) encode(e *Engine, out []byte, p *partition) []byte {
 			out = wire.Append(out, r.id<<1)
 		} else {
 			out = wire.Append(wire.Append(out, r.id<<1|1), state.flags>>lifeShift)
-			out = wire.Append(wire.Append(out, state.count), state.early)
+			out = wire.Append(wire.Append(out, state.count), state.founded)
 		}
 		for _, v := range row[1 : 1+len(r.stored)] {
 			out = wire.Append(out, v)
 		}
 		if row[0]&visible != 0 && r.recursive {
-			step := int32(row[r.stampAt] - stamp)
-			out, stamp = wire.Append(out, uint32(step<<1^step>>31)), row[r.stampAt]
+			step := int32(row[r.rankAt] - rank)
+			out, rank = wire.Append(out, uint32(step<<1^step>>31)), row[r.rankAt]
 		}
 	}
 	for _, ref := range c.rows {
@@ -120,7 +120,7 @@ func (e *Engine) decode(p *partition, data []byte) error {
 	in := wire.NewReader(data)
 	rows := make([]uint32, in.Count())
 	p.reserve(12*len(rows)+16, len(rows)+4)
-	stamp := uint32(0)
+	rank := uint32(0)
 	for i := range rows {
 		code := in.Below(len(e.relations) << 1)
 		r := e.relations[code>>1]
@@ -145,10 +145,10 @@ func (e *Engine) decode(p *partition, data []byte) error {
 			p.present |= r.bit()
 		}
 		if flags&visible != 0 && r.recursive {
-			row[r.earlyAt] = state.early
+			row[r.foundedAt] = state.founded
 			step := in.Next()
-			stamp += step>>1 ^ -(step & 1)
-			row[r.stampAt] = stamp
+			rank += step>>1 ^ -(step & 1)
+			row[r.rankAt] = rank
 		}
 		if flags&pending != 0 {
 			e.enqueue(p, r, rows[i])

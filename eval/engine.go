@@ -57,26 +57,26 @@ type Engine struct {
 	rederived     []*partition
 	sets          []*setEntry
 
-	clock     uint32 // the highest stamp
-	wave      uint32
-	repairing bool
-	rechecks  map[recheck]struct{}
+	topRank    uint32 // the highest rank of any fact
+	pass       uint32 // numbers the deletion passes
+	rederiving bool
+	rechecks   map[recheck]struct{}
 	// The join in progress: its first fact, and whether it takes firings back.
-	trigger  Fact
-	unfiring bool
-	delta    intSet  // the new values of trigger, if it is a set row
-	premises []Fact  // scratch
-	values   []Value // scratch
+	trigger    Fact
+	retracting bool
+	delta      intSet  // the new values of trigger, if it is a set row
+	premises   []Fact  // scratch
+	values     []Value // scratch
 
-	watch watch
-	stats Stats
-	ran   bool
-	err   error // once set, the facts are incomplete for good
+	runState runState
+	stats    Stats
+	ran      bool
+	err      error // once set, the facts are incomplete for good
 }
 
 // ErrTooLarge reports that one partition, or one unpartitioned relation, has
-// outgrown its 2 GiB, or that an incremental engine has run out of stamps.
-var ErrTooLarge = errors.New("past the evaluator's limits: 2 GiB for one rule or relation, and 500 million facts that can be edited")
+// outgrown its 2 GiB, or that an incremental engine has run out of ranks.
+var ErrTooLarge = errors.New("past the evaluator's limits: 2 GiB for one partition or relation, and 500 million facts that can be edited")
 
 // New prepares a program that has passed its Check.
 func New(program *datalog.Program, options Options) (*Engine, error) {

@@ -5,7 +5,7 @@ import "slices"
 // premises are the registers that describe a firing.
 type premises struct {
 	record []*Value // the words of its record, if the head is traced
-	stamps []*Value
+	ranks  []*Value
 }
 
 // foreign marks a premise that is recorded by its relation and tuple, because a
@@ -18,8 +18,8 @@ func (b *planner) premises() premises {
 		if l.kind != positiveAtom {
 			continue
 		}
-		if b.needsStamp(l) {
-			all.stamps = append(all.stamps, &b.matches[l].stamp)
+		if b.needsRank(l) {
+			all.ranks = append(all.ranks, &b.matches[l].rank)
 		}
 		switch {
 		case !l.relation.traced:
@@ -33,8 +33,8 @@ func (b *planner) premises() premises {
 	return all
 }
 
-func (b *planner) needsStamp(l *literal) bool {
-	return l.relation.stampAt != 0 && l.relation.stratum == b.clause.head.relation.stratum && !b.probing
+func (b *planner) needsRank(l *literal) bool {
+	return l.relation.rankAt != 0 && l.relation.stratum == b.clause.head.relation.stratum && !b.probing
 }
 
 // keepsPartition reports whether a fact sent to r ends up in the partition that
@@ -84,22 +84,22 @@ func (b *planner) head(from premises) step {
 	return func() bool {
 		p := e.partitionAt(r, where)
 		ref := e.intern(p, r, gather(columns, stored, r.seed), columns)
-		newest := uint32(0)
-		for _, stamp := range from.stamps {
-			newest = max(newest, *stamp)
+		premiseRank := uint32(0)
+		for _, rank := range from.ranks {
+			premiseRank = max(premiseRank, *rank)
 		}
-		if e.unfiring {
+		if e.retracting {
 			if r.traced {
 				e.forgetFiring(p, r, ref, from.record)
 			}
-			e.withdraw(p, r, ref, newest)
+			e.withdraw(p, r, ref, premiseRank)
 			return true
 		}
 		e.stats.Firings++
 		if r.traced {
 			e.recordFiring(p, r, ref, from.record)
 		}
-		e.support(p, r, ref, newest)
+		e.support(p, r, ref, premiseRank)
 		return e.err == nil
 	}
 }

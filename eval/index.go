@@ -15,27 +15,27 @@ const maxList = 127
 type index struct {
 	relation *Relation
 	offsets  []uint32 // of the key's columns in a row
-	through  lens
+	computed computedKey
 	ordinal  uint32
 	bit      uint64
 	seed     uint64
 }
 
-// lens adds to an index's key the result of a functor on one more column.
-type lens struct {
+// computedKey is the last part of an index's key: a functor's result on a column.
+type computedKey struct {
 	name    string // empty for none
 	offset  uint32
 	functor Functor
 }
 
-func (l *lens) of(row []uint32) Value { return l.functor(row[l.offset], 0, 0, 0) }
+func (l *computedKey) of(row []uint32) Value { return l.functor(row[l.offset], 0, 0, 0) }
 
 // indexOn returns an index on as many of these row offsets as can be had, or nil.
-func (e *Engine) indexOn(r *Relation, offsets []uint32, through lens) *index {
+func (e *Engine) indexOn(r *Relation, offsets []uint32, computed computedKey) *index {
 	var best *index
 	for _, x := range r.indexes {
 		usable := !slices.ContainsFunc(x.offsets, func(o uint32) bool { return !slices.Contains(offsets, o) })
-		if usable && x.through.name == through.name && x.through.offset == through.offset && (best == nil || len(x.offsets) > len(best.offsets)) {
+		if usable && x.computed.name == computed.name && x.computed.offset == computed.offset && (best == nil || len(x.offsets) > len(best.offsets)) {
 			best = x
 		}
 	}
@@ -49,7 +49,7 @@ func (e *Engine) indexOn(r *Relation, offsets []uint32, through lens) *index {
 	if r.own == nil {
 		e.sharedIndexes++
 	}
-	x := &index{relation: r, offsets: offsets, through: through, ordinal: uint32(len(r.indexes) + 1), bit: 1 << bit}
+	x := &index{relation: r, offsets: offsets, computed: computed, ordinal: uint32(len(r.indexes) + 1), bit: 1 << bit}
 	x.seed = mix(r.seed, x.ordinal<<16)
 	r.indexes = append(r.indexes, x)
 	return x
@@ -60,8 +60,8 @@ func (x *index) hashRow(row []uint32) uint64 {
 	for _, o := range x.offsets {
 		hash = mix(hash, row[o])
 	}
-	if x.through.functor != nil {
-		hash = mix(hash, x.through.of(row))
+	if x.computed.functor != nil {
+		hash = mix(hash, x.computed.of(row))
 	}
 	return hash
 }
@@ -99,7 +99,7 @@ probe:
 				continue probe
 			}
 		}
-		if x.through.functor == nil || x.through.of(row) == key[len(x.offsets)] {
+		if x.computed.functor == nil || x.computed.of(row) == key[len(x.offsets)] {
 			return s & mask, i
 		}
 	}
@@ -133,8 +133,8 @@ func (e *Engine) addToIndex(p *partition, x *index, row uint32) {
 		key[c] = p.words[row+o]
 		hash = mix(hash, key[c])
 	}
-	if x.through.functor != nil {
-		key = append(key, x.through.of(p.words[row:]))
+	if x.computed.functor != nil {
+		key = append(key, x.computed.of(p.words[row:]))
 		hash = mix(hash, key[len(x.offsets)])
 	}
 	set, slot := p.findSet(x, hash, key)

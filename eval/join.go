@@ -46,8 +46,8 @@ func (b *planner) pattern(l *literal, r *Relation, settled func(offset uint32) b
 			}
 		}
 	}
-	if b.needsStamp(l) {
-		m.loads = append(m.loads, cell{r.stampAt, &found.stamp})
+	if b.needsRank(l) {
+		m.loads = append(m.loads, cell{r.rankAt, &found.rank})
 	}
 	return m
 }
@@ -95,7 +95,7 @@ func (b *planner) startFrom(l *literal) func(next step) rowStep {
 func (b *planner) join(l *literal) link {
 	e, r := b.engine, l.relation
 	if r.setColumn >= 0 && b.registers[l.args[r.setColumn]] != nil && b.known(l.args) < r.arity {
-		r = e.shadowOf(r)
+		r = e.expansionOf(r)
 	}
 	everywhere := r.own == nil && b.registers[l.args[0]] == nil
 	if everywhere {

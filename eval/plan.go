@@ -40,7 +40,7 @@ type planner struct {
 }
 
 // match holds what a plan remembers of the fact that an atom matched.
-type match struct{ ref, stamp Value }
+type match struct{ ref, rank Value }
 
 func (e *Engine) newPlanner(c *clause) *planner {
 	b := &planner{engine: e, clause: c, uses: c.uses(), registers: make([]*Value, c.variables), matches: map[*literal]*match{}}
@@ -124,17 +124,17 @@ func (b *planner) firstReady(literals []*literal, late bool) *literal {
 func (b *planner) bestAtom(literals []*literal) *literal {
 	var best *literal
 	for _, l := range literals {
-		if l.kind == positiveAtom && (best == nil || b.promise(l) > b.promise(best)) {
+		if l.kind == positiveAtom && (best == nil || b.selectivity(l) > b.selectivity(best)) {
 			best = l
 		}
 	}
 	return best
 }
 
-// promise rates an atom by how few rows it is likely to match. Its partition
+// selectivity rates an atom by how few rows it is likely to match. Its partition
 // matters most: without it, the join has to visit and load them all. Then comes
 // having any key, and then having more known columns than free ones.
-func (b *planner) promise(l *literal) int {
+func (b *planner) selectivity(l *literal) int {
 	const hasPartition, hasKey = 1 << 20, 1 << 10
 	score, columns := 0, l.args
 	switch {

@@ -18,11 +18,11 @@ type Relation struct {
 	own       *partition // nil when the first column picks the partition
 	stored    []int      // the columns that a row holds
 	setColumn int        // the column held as a set under the others, or -1
-	shadow    *Relation  // a set relation's tuples as rows, for joins that start from the set column
+	expansion *Relation  // the same tuples with one row each, for joins that start from the set column
 	indexes   []*index
 	// A row's size, and the offsets of the words that it may have after its columns.
-	rowSize                                     int
-	firingsAt, countAt, stampAt, earlyAt, setAt uint32
+	rowSize                                      int
+	firingsAt, countAt, rankAt, foundedAt, setAt uint32
 
 	derived, recursive, traced, inline bool
 	cost                               func([]Value) int
@@ -70,8 +70,8 @@ func (r *Relation) layOut() {
 	}
 	r.firingsAt = extra(r.traced)
 	r.countAt = extra(r.engine.options.Incremental)
-	r.stampAt = extra(r.engine.options.Incremental && r.recursive)
-	r.earlyAt = extra(r.engine.options.Incremental && r.recursive)
+	r.rankAt = extra(r.engine.options.Incremental && r.recursive)
+	r.foundedAt = extra(r.engine.options.Incremental && r.recursive)
 	r.setAt = extra(r.setColumn >= 0)
 	if r.traced {
 		r.rowSize = max(r.rowSize, minTracedRow)

@@ -2,116 +2,120 @@ package eval
 
 import "math"
 
-// Retraction is delete and rederive, one stratum at a time. A fact that has lost
-// its last early firing is doomed; removing it takes back its own firings, which
-// dooms others. Once nothing is doomed, the counts that are left rest on true
-// facts alone, and removed facts that still have one are pending again.
+// Retraction is delete and rederive (DRed), one stratum at a time. A fact that has
+// lost its last well-founded firing (see support.go) is unsupported. Deleting it
+// takes back the firings that used it, which may leave other facts unsupported.
+// Once none is, the remaining firings have true premises only, and a deleted fact
+// that still has one is pending again.
 //
-// Most edits leave what their partition tells the others true, only for new
-// reasons. So removal spreads in waves, one ring of partitions at a time, and
-// each is followed by a repair: pending facts become visible with stamps just
-// above their premises', which lets them rescue the next ring.
+// After most edits, the facts that other partitions read are still true and only
+// have new derivations. Plain DRed would delete all their consequences first. So
+// deletion goes in passes, each confined to the partitions that had unsupported
+// facts when it began, and facts are rederived between passes. A rederived fact
+// gets a rank just above its premises', so that its firings are well-founded for
+// the facts that the next pass would have deleted.
 
 const (
-	// A repair can build on facts that are about to go, so it has to be bounded.
-	maxRepairs     = 16
-	repairFirings  = 2000
-	repairPerFacts = 2 // further firings for each fact that the wave removed
+	// Rederiving between passes can build on facts that are about to be deleted,
+	// so the number of times and the firings of each are bounded.
+	maxRederivations = 16
+	rederiveFirings  = 2000
+	rederivePerFact  = 2 // further firings for each fact that the pass deleted
 )
 
-func (e *Engine) doom(r *Relation, f Fact) {
-	e.strata[r.stratum].doomed = append(e.strata[r.stratum].doomed, f)
+func (e *Engine) scheduleDeletion(r *Relation, f Fact) {
+	e.strata[r.stratum].unsupported = append(e.strata[r.stratum].unsupported, f)
 	e.lowest = min(e.lowest, r.stratum)
 }
 
-// unsettled reports whether some visible facts may be false.
-func (e *Engine) unsettled() bool {
+// deletionsPending reports whether some visible facts may be false.
+func (e *Engine) deletionsPending() bool {
 	for i := e.lowest; i < len(e.strata) && e.options.Incremental; i++ {
-		if len(e.strata[i].doomed) > 0 {
+		if len(e.strata[i].unsupported) > 0 {
 			return true
 		}
 	}
 	return false
 }
 
-// retract removes the doomed facts of a stratum, or rescues them.
+// retract removes the unsupported facts of a stratum, except those that regain support.
 func (e *Engine) retract(stratum int) Status {
 	s := &e.strata[stratum]
-	var aside []queued
+	var postponed []queued
 	defer func() {
-		for _, q := range aside {
+		for _, q := range postponed {
 			e.push(stratum, q)
 		}
 	}()
-	for len(s.doomed) > 0 && e.err == nil {
+	for len(s.unsupported) > 0 && e.err == nil {
 		removed := e.stats.Removed
-		if status := e.removeWave(s, s.repairs < maxRepairs); status != Fixpoint {
+		if status := e.deletionPass(s, s.rederivations < maxRederivations); status != Fixpoint {
 			return status
 		}
 		e.recheckSubsumed()
-		if len(s.doomed) > 0 {
-			s.repairs++
-			aside = e.repair(s, repairFirings+repairPerFacts*(e.stats.Removed-removed), aside)
+		if len(s.unsupported) > 0 {
+			s.rederivations++
+			postponed = e.rederive(s, rederiveFirings+rederivePerFact*(e.stats.Removed-removed), postponed)
 		}
 	}
-	s.repairs = 0
+	s.rederivations = 0
 	return Fixpoint
 }
 
-// removeWave removes doomed facts: if confined, only in the partitions that
+// deletionPass removes unsupported facts: if confined, only in the partitions that
 // have some to begin with.
-func (e *Engine) removeWave(s *stratum, confined bool) Status {
-	e.wave++
-	for _, f := range s.doomed {
-		if f.partition.words[f.ref]&doomed != 0 {
-			f.partition.wave = e.wave
+func (e *Engine) deletionPass(s *stratum, confined bool) Status {
+	e.pass++
+	for _, f := range s.unsupported {
+		if f.partition.words[f.ref]&unsupported != 0 {
+			f.partition.pass = e.pass
 		}
 	}
 	var next []Fact
-	defer func() { s.doomed = append(s.doomed, next...) }()
-	for n := 1; len(s.doomed) > 0 && e.err == nil; n++ {
-		if e.stats.Removed >= e.watch.stop.Removed {
+	defer func() { s.unsupported = append(s.unsupported, next...) }()
+	for n := 1; len(s.unsupported) > 0 && e.err == nil; n++ {
+		if e.stats.Removed >= e.runState.stop.Removed {
 			return RemovalLimit
 		}
 		if e.cancelled(n) {
 			return Cancelled
 		}
-		f := s.doomed[len(s.doomed)-1]
-		s.doomed = s.doomed[:len(s.doomed)-1]
+		f := s.unsupported[len(s.unsupported)-1]
+		s.unsupported = s.unsupported[:len(s.unsupported)-1]
 		switch {
-		case f.partition.words[f.ref]&doomed == 0: // rescued
-		case confined && f.partition.wave != e.wave:
+		case f.partition.words[f.ref]&unsupported == 0: // it has regained support
+		case confined && f.partition.pass != e.pass:
 			next = append(next, f)
 		default:
-			e.watch.ticks = 0
+			e.runState.ticks = 0
 			e.remove(f)
 		}
 	}
 	return Fixpoint
 }
 
-// repair takes the pending facts that have a new firing, and sets the rest aside.
-func (e *Engine) repair(s *stratum, firings int64, aside []queued) []queued {
-	e.repairing = true
+// rederive activates the pending facts that have a new firing, and postpones the rest.
+func (e *Engine) rederive(s *stratum, firings int64, postponed []queued) []queued {
+	e.rederiving = true
 	stop := e.stats.Firings + firings
 	for n := 1; s.waiting.size > 0 && e.stats.Firings < stop && e.err == nil && !e.cancelled(n); n++ {
 		q := s.waiting.take()
-		if f := (Fact{q.partition, q.ref}); f.ref != 0 && f.partition.words[f.ref+e.RelationOf(f).earlyAt] != 0 {
+		if f := (Fact{q.partition, q.ref}); f.ref != 0 && f.partition.words[f.ref+e.RelationOf(f).foundedAt] != 0 {
 			e.activate(f)
 		} else {
-			aside = append(aside, q)
+			postponed = append(postponed, q)
 		}
 	}
-	e.repairing = false
-	return aside
+	e.rederiving = false
+	return postponed
 }
 
-// settle removes all doomed facts, with no repairs and no limits.
+// settle removes all unsupported facts, with no rederiving and no limits.
 func (e *Engine) settle() {
 	e.round.abandon()
-	e.watch.stop.Removed = math.MaxInt64
+	e.runState.stop.Removed = math.MaxInt64
 	for i := e.lowest; i < len(e.strata); i++ {
-		e.removeWave(&e.strata[i], false)
+		e.deletionPass(&e.strata[i], false)
 	}
 	e.recheckSubsumed()
 }
@@ -120,7 +124,7 @@ func (e *Engine) remove(f Fact) {
 	p, ref, r := f.partition, f.ref, e.RelationOf(f)
 	e.stopAggregators(r)
 	e.join(r.positive, f, true)
-	p.words[ref] &^= visible | doomed
+	p.words[ref] &^= visible | unsupported
 	p.dirty = true
 	r.visibleFacts--
 	e.uncount(r)

@@ -5,7 +5,7 @@ import "slices"
 // Each component of the program is followed by strata for the hidden relations
 // that the rewrites below derive from it.
 const (
-	beatenStratum = 1 + iota
+	dominatedStratum = 1 + iota
 	bestStratum
 	projectionStratum
 	strataPerComponent
@@ -67,19 +67,19 @@ func (e *Engine) hideSubsumedFromLaterStrata() {
 	}
 }
 
-// unsubsumedView defines best(x) :- r(x), !beaten(x).
+// unsubsumedView defines best(x) :- r(x), !dominated(x).
 func (e *Engine) unsubsumedView(r *Relation) *Relation {
-	beaten := e.newRelation(r.name+" beaten", r.arity, r.own == nil, r.stratum+beatenStratum)
+	dominated := e.newRelation(r.name+" dominated", r.arity, r.own == nil, r.stratum+dominatedStratum)
 	best := e.newRelation(r.name+" best", r.arity, r.own == nil, r.stratum+bestStratum)
 	for _, s := range r.subsumptions {
 		c := *s
-		c.head = &literal{relation: beaten, args: s.head.args}
+		c.head = &literal{relation: dominated, args: s.head.args}
 		e.clauses = append(e.clauses, &c)
 	}
 	all := variablesUpTo(r.arity)
 	e.clauses = append(e.clauses, &clause{
 		head:      &literal{relation: best, args: all},
-		body:      []*literal{{relation: r, args: all}, {kind: negatedAtom, relation: beaten, args: all}},
+		body:      []*literal{{relation: r, args: all}, {kind: negatedAtom, relation: dominated, args: all}},
 		variables: r.arity,
 	})
 	return best

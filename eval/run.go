@@ -35,30 +35,30 @@ const (
 var ErrAbandoned = errors.New("evaluation was abandoned in the middle of a join")
 
 const (
-	pollEvery = 256     // facts between looks at the context: about 100 µs
-	patience  = 1 << 21 // rows that one join may visit after a cancellation: about 0.2 s
+	pollEvery       = 256     // facts between looks at the context: about 100 µs
+	rowsAfterCancel = 1 << 21 // rows that one join may visit after a cancellation: about 0.2 s
 )
 
-// watch is the state of one call of Run.
-type watch struct {
+// runState belongs to one call of Run.
+type runState struct {
 	ctx   context.Context
 	stop  Stats // the counts at which it returns
 	ticks int
 }
 
-// cancelled looks at the context before every so many facts, of which this is
-// the n-th, and after any whose joins were long.
+// cancelled is called before the n-th fact of a loop. To stay cheap, it looks at
+// the context only every pollEvery facts, and after a long join.
 func (e *Engine) cancelled(n int) bool {
-	return (n%pollEvery == 0 || e.watch.ticks > pollEvery) && e.watch.ctx != nil && e.watch.ctx.Err() != nil
+	return (n%pollEvery == 0 || e.runState.ticks > pollEvery) && e.runState.ctx != nil && e.runState.ctx.Err() != nil
 }
 
 // tick notes rows visited, and ends a join that goes on long after a cancellation.
 func (e *Engine) tick(rows int) bool {
-	if e.watch.ticks += rows; e.watch.ticks < patience {
+	if e.runState.ticks += rows; e.runState.ticks < rowsAfterCancel {
 		return true
 	}
-	e.watch.ticks = 0
-	return e.watch.ctx == nil || e.watch.ctx.Err() == nil || e.fail(ErrAbandoned)
+	e.runState.ticks = 0
+	return e.runState.ctx == nil || e.runState.ctx.Err() == nil || e.fail(ErrAbandoned)
 }
 
 // Run brings the derived facts up to date with the given ones. The limits on
@@ -66,9 +66,9 @@ func (e *Engine) tick(rows int) bool {
 // of a program without negation or aggregates is true.
 func (e *Engine) Run(ctx context.Context, limits Limits) (Status, error) {
 	e.ran = true
-	e.watch.ctx = ctx
-	defer func() { e.watch.ctx = nil }()
-	e.watch.stop = Stats{
+	e.runState.ctx = ctx
+	defer func() { e.runState.ctx = nil }()
+	e.runState.stop = Stats{
 		Firings: cmp.Or(limits.Firings, math.MaxInt64),
 		Removed: cmp.Or(limits.Removals, math.MaxInt64),
 		Rounds:  cmp.Or(limits.Rounds, math.MaxInt64),
@@ -83,21 +83,21 @@ func (e *Engine) Run(ctx context.Context, limits Limits) (Status, error) {
 // work does the most urgent thing for the lowest stratum that may have any to do.
 func (e *Engine) work(stratum int) Status {
 	switch s := &e.strata[stratum]; {
-	case len(s.doomed)+len(s.unstarted)+s.waiting.size == 0 && e.round.stratum != s:
+	case len(s.unsupported)+len(s.unstarted)+s.waiting.size == 0 && e.round.stratum != s:
 		e.lowest++
-	case e.watch.ctx.Err() != nil:
+	case e.runState.ctx.Err() != nil:
 		return Cancelled
-	case e.round.stratum == s && len(s.doomed)+len(s.unstarted) == 0:
+	case e.round.stratum == s && len(s.unsupported)+len(s.unstarted) == 0:
 		return e.workOffRound()
 	case e.round.stratum != nil: // an edit has come in between
 		e.round.abandon()
-	case len(s.doomed) > 0:
+	case len(s.unsupported) > 0:
 		return e.retract(stratum)
 	case len(s.unstarted) > 0:
 		c := s.unstarted[0]
 		s.unstarted = s.unstarted[1:]
 		e.start(c)
-	case e.stats.Rounds >= e.watch.stop.Rounds && !e.unsettled():
+	case e.stats.Rounds >= e.runState.stop.Rounds && !e.deletionsPending():
 		return RoundLimit
 	default:
 		e.stats.Rounds++
@@ -108,7 +108,7 @@ func (e *Engine) work(stratum int) Status {
 
 func (e *Engine) workOffRound() Status {
 	for n := 1; e.err == nil; n++ {
-		if e.stats.Firings >= e.watch.stop.Firings && !e.unsettled() {
+		if e.stats.Firings >= e.runState.stop.Firings && !e.deletionsPending() {
 			return FiringLimit
 		}
 		if e.cancelled(n) {
@@ -154,20 +154,20 @@ func (e *Engine) connect(c *clause) {
 	})
 }
 
-func (e *Engine) joinWhole(c *clause, unfiring bool) {
+func (e *Engine) joinWhole(c *clause, retracting bool) {
 	if slices.ContainsFunc(c.body, func(l *literal) bool { return l.kind == positiveAtom && l.relation.visibleFacts == 0 }) {
 		return
 	}
 	if c.whole == nil {
 		c.whole = e.planFrom(c, nil)
 	}
-	e.unfiring, e.watch.ticks = unfiring, 0
+	e.retracting, e.runState.ticks = retracting, 0
 	c.whole.run()
 }
 
 // join makes, or takes back, every firing in which a fact plays one of these parts.
-func (e *Engine) join(triggers []*trigger, f Fact, unfiring bool) {
-	e.trigger, e.unfiring = f, unfiring
+func (e *Engine) join(triggers []*trigger, f Fact, retracting bool) {
+	e.trigger, e.retracting = f, retracting
 	for _, t := range triggers {
 		if !t.clause.started {
 			continue
@@ -182,7 +182,7 @@ func (e *Engine) join(triggers []*trigger, f Fact, unfiring bool) {
 // activate gives a pending fact its turn.
 func (e *Engine) activate(f Fact) {
 	p, ref := f.partition, f.ref
-	e.watch.ticks = 0
+	e.runState.ticks = 0
 	if ref == 0 { // a stored partition, whose pending facts join the queue as it loads
 		e.partition(p.id)
 		return
@@ -203,7 +203,7 @@ func (e *Engine) activate(f Fact) {
 			e.stopAggregators(r)
 			e.join(r.negative, f, true)
 		}
-		e.reveal(p, r, ref)
+		e.makeVisible(p, r, ref)
 		e.join(r.positive, f, false)
 	}
 }

@@ -18,10 +18,10 @@ func (b *planner) search(l *literal, r *Relation, once bool) (searcher, func(off
 	}
 	complete := len(offsets) == len(r.stored)
 	var x *index
-	through, seen := b.lensFor(l, r)
+	computed, seen := b.computedKeyFor(l, r)
 	// A scan beats building an index that is used once, or that lists a whole partition.
 	if !complete && !once && (len(offsets) > 0 || seen != nil || r.own == nil) {
-		x = e.indexOn(r, offsets, through)
+		x = e.indexOn(r, offsets, computed)
 	}
 	switch {
 	case x != nil:
@@ -48,18 +48,18 @@ func (b *planner) search(l *literal, r *Relation, once bool) (searcher, func(off
 	}, func(offset uint32) bool { return settled[offset] }
 }
 
-// lensFor looks for a call @f(v) whose result is known, where v is a free column
+// computedKeyFor looks for a call @f(v) whose result is known, where v is a free column
 // of atom l. An index can then look rows up by that result.
-func (b *planner) lensFor(l *literal, r *Relation) (lens, *Value) {
+func (b *planner) computedKeyFor(l *literal, r *Relation) (computedKey, *Value) {
 	for _, c := range b.clause.body {
 		if c.kind != call || len(c.args) != 1 || b.registers[c.result] == nil || b.registers[c.args[0]] != nil {
 			continue
 		}
 		if i := slices.IndexFunc(r.stored, func(column int) bool { return l.args[column] == c.args[0] }); i >= 0 {
-			return lens{c.op, uint32(1 + i), c.functor}, b.registers[c.result]
+			return computedKey{c.op, uint32(1 + i), c.functor}, b.registers[c.result]
 		}
 	}
-	return lens{}, nil
+	return computedKey{}, nil
 }
 
 func (e *Engine) partitionAt(r *Relation, where *Value) *partition {

@@ -128,33 +128,33 @@ func (e *Engine) activateSet(p *partition, r *Relation, ref uint32) {
 	p.words[ref] |= visible
 	r.visibleFacts += int(e.delta.size)
 	e.indexRow(p, r, ref)
-	if r.shadow != nil {
-		e.copyToShadow(p, r, ref, &e.delta)
+	if r.expansion != nil {
+		e.copyToExpansion(p, r, ref, &e.delta)
 	}
 	e.join(r.positive, Fact{p, ref}, false)
 }
 
-// shadowOf returns r's shadow, making it from the facts so far if it is new.
-func (e *Engine) shadowOf(r *Relation) *Relation {
-	if r.shadow == nil {
-		r.shadow = e.newRelation(r.name+" shadow", r.arity, r.own == nil, r.stratum)
-		r.shadow.layOut()
+// expansionOf returns r's expansion, making it from the facts so far if it is new.
+func (e *Engine) expansionOf(r *Relation) *Relation {
+	if r.expansion == nil {
+		r.expansion = e.newRelation(r.name+" expansion", r.arity, r.own == nil, r.stratum)
+		r.expansion.layOut()
 		e.eachPartition(r, func(p *partition) bool {
 			return p.eachRow(r, visible, func(ref uint32) bool {
-				e.copyToShadow(p, r, ref, &e.sets[p.words[ref+r.setAt]].known)
+				e.copyToExpansion(p, r, ref, &e.sets[p.words[ref+r.setAt]].known)
 				return true
 			})
 		})
 	}
-	return r.shadow
+	return r.expansion
 }
 
-func (e *Engine) copyToShadow(p *partition, r *Relation, ref uint32, values *intSet) {
+func (e *Engine) copyToExpansion(p *partition, r *Relation, ref uint32, values *intSet) {
 	tuple := r.readRow(p, ref, r.tuple)
 	e.values = values.appendTo(e.values[:0])
 	for _, tuple[r.setColumn] = range e.values {
-		home, columns := r.shadow.locate(tuple)
-		e.support(home, r.shadow, e.intern(home, r.shadow, hashOf(r.shadow.seed, columns), columns), 0)
+		home, columns := r.expansion.locate(tuple)
+		e.support(home, r.expansion, e.intern(home, r.expansion, hashOf(r.expansion.seed, columns), columns), 0)
 	}
 }
 

@@ -11,9 +11,9 @@ import (
 // encoding per partition. A restored engine loads a partition only when a join
 // reaches it. Symbols are stored as their IDs.
 
-// Worn reports that the stamps are running out, after 250 million facts in all
+// RanksExhausted reports that the ranks are running out, after 250 million facts in all
 // the runs of one snapshot's line. It is time to start afresh.
-func (e *Engine) Worn() bool { return e.clock > math.MaxInt32 }
+func (e *Engine) RanksExhausted() bool { return e.topRank > math.MaxInt32 }
 
 // State finishes any retraction and returns the engine's state. With the
 // encodings of the partitions that have changed, it makes a snapshot.
@@ -22,7 +22,7 @@ func (e *Engine) State() (state []byte, changed []Value, err error) {
 	if e.err != nil {
 		return nil, nil, e.err
 	}
-	state = wire.Append(wire.Append(wire.Append(nil, e.clock), uint32(e.stats.Facts>>32)), uint32(e.stats.Facts))
+	state = wire.Append(wire.Append(wire.Append(nil, e.topRank), uint32(e.stats.Facts>>32)), uint32(e.stats.Facts))
 	for _, c := range e.clauses {
 		state = wire.AppendFlag(state, c.started)
 	}
@@ -80,7 +80,7 @@ func (e *Engine) queuePlaces() []uint32 {
 // and options. It calls load for a partition's encoding when it first needs it.
 func (e *Engine) Restore(state []byte, load func(id Value) ([]byte, error)) error {
 	in := wire.NewReader(state)
-	e.ran, e.clock = true, in.Next()
+	e.ran, e.topRank = true, in.Next()
 	e.stats.Facts = int64(in.Next())<<32 | int64(in.Next())
 	for _, c := range e.clauses {
 		if c.started = in.Below(2) == 1; c.started {

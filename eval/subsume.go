@@ -41,7 +41,7 @@ func (e *Engine) noteRecheck(p *partition, r *Relation) {
 	e.rechecks[recheck{p, r}] = struct{}{}
 }
 
-func (c recheck) rank() uint64 {
+func (c recheck) sortKey() uint64 {
 	if c.partition == nil {
 		return uint64(c.relation.id) << 32
 	}
@@ -53,7 +53,7 @@ func (e *Engine) recheckSubsumed() {
 	if len(e.rechecks) == 0 {
 		return
 	}
-	checks := slices.SortedFunc(maps.Keys(e.rechecks), func(a, b recheck) int { return cmp.Compare(a.rank(), b.rank()) })
+	checks := slices.SortedFunc(maps.Keys(e.rechecks), func(a, b recheck) int { return cmp.Compare(a.sortKey(), b.sortKey()) })
 	e.rechecks = nil
 	for _, c := range checks {
 		revive := func(p *partition) bool {

@@ -3,20 +3,21 @@ package eval
 import "math"
 
 // An incremental engine counts each fact's firings. Facts on a cycle support
-// each other, so a count above zero proves nothing. Facts of recursive relations
-// therefore have stamps too, and a firing is early if the premises from its own
-// stratum all have lower stamps than its head. Early firings form no cycle, so a
-// fact stands as long as it has one. The count of them may err on the low side.
+// each other, so a count above zero proves nothing. A fact of a recursive relation
+// therefore has a rank too, and a firing is well-founded if its premises from the
+// same stratum all have lower ranks than its head. Such firings form no cycle, so
+// a fact is true as long as it has one. Their count may be too low, which only
+// makes a retraction delete and rederive more than it had to.
 
-// stampGap is the room that a stamp leaves below itself, for the derivation to
-// grow in an edit and still be early.
-const stampGap = 8
+// rankGap is the distance between consecutive ranks. It lets an edit make a
+// derivation a few steps longer while it stays well-founded.
+const rankGap = 8
 
-// support counts one more derivation of a row, whose highest stamp is newest,
-// and brings the row to life if need be.
-func (e *Engine) support(p *partition, r *Relation, ref, newest uint32) {
+// support counts one more derivation of a row, whose premises have ranks up to
+// premiseRank, and makes the row a fact if it was not one.
+func (e *Engine) support(p *partition, r *Relation, ref, premiseRank uint32) {
 	if r.countAt != 0 {
-		e.countSupport(p, r, ref, newest)
+		e.countSupport(p, r, ref, premiseRank)
 	}
 	if p.words[ref]&alive != 0 {
 		return
@@ -25,39 +26,39 @@ func (e *Engine) support(p *partition, r *Relation, ref, newest uint32) {
 	if r.read || r.recursive || len(r.subsumptions) > 0 {
 		e.enqueue(p, r, ref)
 	} else {
-		e.reveal(p, r, ref) // nothing reads it yet, so it need not wait
+		e.makeVisible(p, r, ref) // nothing reads it yet, so it need not wait
 	}
 }
 
-func (e *Engine) countSupport(p *partition, r *Relation, ref, newest uint32) {
+func (e *Engine) countSupport(p *partition, r *Relation, ref, premiseRank uint32) {
 	row := p.words[ref:]
 	row[r.countAt]++
 	p.dirty = true
 	switch {
 	case !r.recursive:
-		row[0] &^= doomed
-	case row[0]&visible == 0 && row[r.earlyAt] == 0:
-		row[r.stampAt], row[r.earlyAt] = newest+1, 1
-		if e.repairing && row[0]&pending != 0 {
-			e.enqueue(p, r, ref) // it may have been set aside
+		row[0] &^= unsupported
+	case row[0]&visible == 0 && row[r.foundedAt] == 0:
+		row[r.rankAt], row[r.foundedAt] = premiseRank+1, 1
+		if e.rederiving && row[0]&pending != 0 {
+			e.enqueue(p, r, ref) // rederive may have postponed it
 		}
-	case newest < row[r.stampAt]:
-		row[r.earlyAt]++
-		row[0] &^= doomed
+	case premiseRank < row[r.rankAt]:
+		row[r.foundedAt]++
+		row[0] &^= unsupported
 	}
 }
 
 // withdraw undoes support.
-func (e *Engine) withdraw(p *partition, r *Relation, ref, newest uint32) {
+func (e *Engine) withdraw(p *partition, r *Relation, ref, premiseRank uint32) {
 	row := p.words[ref:]
 	row[r.countAt]--
 	p.dirty = true
 	stands := row[r.countAt] > 0
 	if r.recursive {
-		if newest < row[r.stampAt] && row[r.earlyAt] > 0 {
-			row[r.earlyAt]--
+		if premiseRank < row[r.rankAt] && row[r.foundedAt] > 0 {
+			row[r.foundedAt]--
 		}
-		stands = row[r.earlyAt] > 0
+		stands = row[r.foundedAt] > 0
 	}
 	switch {
 	case row[0]&visible == 0:
@@ -65,26 +66,26 @@ func (e *Engine) withdraw(p *partition, r *Relation, ref, newest uint32) {
 			row[0] &^= alive
 			e.uncount(r)
 		}
-	case !stands && row[0]&doomed == 0:
-		row[0] |= doomed
-		e.doom(r, Fact{p, ref})
+	case !stands && row[0]&unsupported == 0:
+		row[0] |= unsupported
+		e.scheduleDeletion(r, Fact{p, ref})
 	}
 }
 
-// reveal makes a row visible. Outside a repair it gets a stamp above all
-// others, which makes all its firings early.
-func (e *Engine) reveal(p *partition, r *Relation, ref uint32) {
+// makeVisible makes a row visible. Except between deletion passes, it gets a
+// rank above all others, which makes all its firings well-founded.
+func (e *Engine) makeVisible(p *partition, r *Relation, ref uint32) {
 	row := p.words[ref:]
 	row[0] |= visible
 	r.visibleFacts++
-	if r.stampAt != 0 {
-		if !e.repairing {
-			if e.clock > math.MaxUint32-2*stampGap {
+	if r.rankAt != 0 {
+		if !e.rederiving {
+			if e.topRank > math.MaxUint32-2*rankGap {
 				e.fail(ErrTooLarge)
 			}
-			row[r.stampAt], row[r.earlyAt] = e.clock+stampGap, row[r.countAt]
+			row[r.rankAt], row[r.foundedAt] = e.topRank+rankGap, row[r.countAt]
 		}
-		e.clock = max(e.clock, row[r.stampAt])
+		e.topRank = max(e.topRank, row[r.rankAt])
 	}
 	e.indexRow(p, r, ref)
 }

@@ -23,14 +23,14 @@ const (
 
 // A fact's life. It is derived and waits as pending. When its turn comes it is
 // either found subsumed, or made visible and joined with the visible facts, so
-// each combination of facts meets exactly once. When it loses its support it is
-// doomed, and stays visible until it is rescued or its own firings are taken
-// back. Then it is pending again if it has support left, and otherwise dead.
+// each combination of facts meets exactly once. When it loses its last
+// well-founded firing it is unsupported, and stays visible until it gains another
+// or is deleted. Then it is pending again if it has any firing left, and otherwise dead.
 const (
 	pending = 1 << (lifeShift + iota)
 	subsumed
 	visible
-	doomed
+	unsupported
 	indexed // it is in the indexes, which keep rows that are no longer visible
 	given   // Insert is part of its support
 
@@ -51,18 +51,18 @@ const (
 // Neither holds a pointer, so the collector skips them, and facts that are
 // joined together stay together in the cache.
 type partition struct {
-	words     []uint32 // word 0 is unused, so that 0 is no reference
-	slots     []uint32
-	bitmaps   []*roaring.Bitmap
-	built     uint64 // the indexes that exist here, by index.bit
-	present   uint64 // Relation.bit of each relation that has had an indexed row here
-	used      uint32 // slots in use
-	refMask   uint32
-	id        Value
-	inbox     uint32 // its first letter in the round
-	wave      uint32 // the last wave of removals that took it in
-	rederived bool   // it is in Engine.rederived
-	dirty     bool   // it differs from its last snapshot
+	words       []uint32 // word 0 is unused, so that 0 is no reference
+	slots       []uint32
+	bitmaps     []*roaring.Bitmap
+	built       uint64 // the indexes that exist here, by index.bit
+	present     uint64 // Relation.bit of each relation that has had an indexed row here
+	used        uint32 // slots in use
+	refMask     uint32
+	id          Value
+	firstQueued uint32 // the head of its list in round.nodes
+	pass        uint32 // the last deletion pass that included it
+	rederived   bool   // it is in Engine.rederived
+	dirty       bool   // it differs from its last snapshot
 }
 
 func newPartition(id Value, words, rows int) *partition {

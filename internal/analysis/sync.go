@@ -37,7 +37,7 @@ const (
 
 // canResume is also false once the IDs that edits have left unused outweigh the rest.
 func (a *Analysis) canResume() bool {
-	return a.config.Editable && a.engine != nil && a.engine.Err() == nil && !a.engine.Worn() &&
+	return a.config.Editable && a.engine != nil && a.engine.Err() == nil && !a.engine.RanksExhausted() &&
 		a.mode == a.wantedMode() &&
 		len(a.directory.names) <= 2*len(a.scheme.Rules)+1000 &&
 		(a.freshTypes == 0 || a.table.Len() <= 4*a.freshTypes+100_000)
