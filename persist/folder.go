@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"infsat-dl/internal/base/files"
 )
 
 // Format is the version of the folder's layout and of the keys and records in it.
@@ -34,8 +36,8 @@ const (
 // folder is the locked folder of a store.
 type folder struct {
 	dir        string
-	lock       *os.File // nil once unlocked
-	generation int      // numbers the current database, which need not exist yet
+	lock       *files.Lock // nil once unlocked
+	generation int         // numbers the current database, which need not exist yet
 	fault      func(Op) error
 	free       func(dir string) (int64, error)
 }
@@ -65,42 +67,45 @@ func (f *folder) acquire(ctx context.Context, opts Options) error {
 	if err != nil {
 		return err
 	}
-	file, err := os.Open(f.dir)
-	if err != nil {
-		return err
-	}
-	for started := time.Now(); ; {
-		locked, err := tryLock(file)
-		switch {
-		case locked:
-			f.lock = file
-			return nil
-		case err != nil:
+	for started := time.Now(); ; time.Sleep(lockRetryDelay) {
+		switch f.lock, err = files.TryLock(f.dir); {
+		case errors.Is(err, errors.ErrUnsupported):
+			return f.errorf(ErrUnusable, "stores need Linux, macOS or FreeBSD, and a file system with locks")
+		case !errors.Is(err, files.ErrLocked):
+			return err
 		case !opts.Wait && (ctx.Err() != nil || time.Since(started) > lockGrace):
-			err = f.errorf(ErrLocked, "try again when it has finished")
+			return f.errorf(ErrLocked, "try again when it has finished")
 		case ctx.Err() != nil:
-			err = f.errorf(ErrLocked, "gave up waiting: %w", ctx.Err())
-		default:
-			time.Sleep(lockRetryDelay)
-			continue
+			return f.errorf(ErrLocked, "gave up waiting: %w", ctx.Err())
 		}
-		_ = file.Close() // it was only read
-		return err
 	}
 }
 
 func (f *folder) unlock() error {
 	lock := f.lock
 	f.lock = nil
-	return f.classify(errors.Join(releaseLock(lock), lock.Close()), ErrUnusable)
+	return f.classify(lock.Unlock(), ErrUnusable)
+}
+
+// syncPath puts a file's content on disk, or a folder's list of names.
+func syncPath(path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(file.Sync(), file.Close())
 }
 
 // inspect checks the marker, finds the current database and deletes those that
 // a crash left behind.
 func (f *folder) inspect(create bool) error {
-	names, err := f.lock.Readdirnames(-1)
+	entries, err := os.ReadDir(f.dir)
 	if err != nil {
 		return err
+	}
+	names := make([]string, len(entries))
+	for i, entry := range entries {
+		names[i] = entry.Name()
 	}
 	if !slices.Contains(names, markerName) {
 		return f.mark(names, create)
@@ -148,7 +153,8 @@ func (f *folder) checkMarker() error {
 func (f *folder) mark(names []string, create bool) error {
 	harmless := []string{markerName + scratchSuffix, "lost+found", ".DS_Store", ".gitignore", ".gitkeep"}
 	for _, name := range names {
-		if !slices.Contains(harmless, name) {
+		// A crash can leave a draft of the marker.
+		if !slices.Contains(harmless, name) && !strings.HasPrefix(name, "."+markerName) {
 			return f.errorf(ErrNotStore, "it holds other files, such as %q; a store needs a new or empty folder", name)
 		}
 	}
@@ -156,18 +162,7 @@ func (f *folder) mark(names []string, create bool) error {
 		return f.errorf(ErrNotStore, "the folder is empty")
 	}
 	return f.do(OpCreate, func() error {
-		path := filepath.Join(f.dir, markerName)
-		file, err := os.Create(path + scratchSuffix)
-		if err != nil {
-			return err
-		}
-		if _, err = fmt.Fprintf(file, markerText, Format); err == nil {
-			err = file.Sync()
-		}
-		if err := errors.Join(err, file.Close()); err != nil {
-			return err
-		}
-		return os.Rename(path+scratchSuffix, path)
+		return files.Replace(filepath.Join(f.dir, markerName), fmt.Appendf(nil, markerText, Format))
 	})
 }
 

@@ -163,7 +163,7 @@ func (s *Store) replace(rename func() error) error {
 		}
 		s.folder.generation++
 		s.db, s.suspect = s.folder.current(), false
-		return s.folder.lock.Sync()
+		return syncPath(s.folder.dir)
 	})
 }
 

@@ -7,9 +7,5 @@ import (
 	"os"
 )
 
-var errSystem = errors.New("stores need Linux, macOS or FreeBSD")
-
-func tryLock(*os.File) (bool, error)   { return false, errSystem }
-func releaseLock(*os.File) error       { return errSystem }
-func freeSpace(string) (int64, error)  { return 0, errSystem }
+func freeSpace(string) (int64, error)  { return 0, errors.New("stores need Linux, macOS or FreeBSD") }
 func allocated(file os.FileInfo) int64 { return file.Size() }

@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+
+	"infsat-dl/internal/base/files"
 )
 
 // syncEvery bounds what a power cut can lose. A killed process loses nothing,
@@ -25,6 +27,7 @@ const maxLine = 64 << 20
 type output struct {
 	path     string
 	file     *os.File
+	lock     *files.Lock // nil where the system has no locks
 	encoding encoding
 	places   places
 	rows     map[string]record // by place
@@ -58,7 +61,7 @@ func openOutput(path string, places places) (*output, error) {
 		return nil, err
 	}
 	if err := o.resume(); err != nil {
-		return nil, errors.Join(err, o.file.Close())
+		return nil, errors.Join(err, o.file.Close(), o.unlock())
 	}
 	return o, nil
 }
@@ -66,7 +69,7 @@ func openOutput(path string, places places) (*output, error) {
 // resume reads the rows so far. It changes the file only once all of it has
 // proved to be ours.
 func (o *output) resume() error {
-	if !o.lock() {
+	if !o.claim() {
 		return fmt.Errorf("another batch is writing to %s", o.path)
 	}
 	lines := o.scan()
@@ -100,15 +103,23 @@ func (o *output) resume() error {
 	return nil
 }
 
-// lock claims the file, and checks that a batch which was just ending has not
-// put another in its place.
-func (o *output) lock() bool {
-	if !tryLock(o.file) {
+// claim locks the file, and checks that a batch which was just ending has not
+// put another in its place. A system that has no locks does not stop a batch.
+func (o *output) claim() bool {
+	var err error
+	if o.lock, err = files.TryLock(o.path); errors.Is(err, files.ErrLocked) {
 		return false
 	}
 	opened, err1 := o.file.Stat()
 	named, err2 := os.Stat(o.path)
 	return err1 == nil && err2 == nil && os.SameFile(opened, named)
+}
+
+func (o *output) unlock() error {
+	if o.lock == nil {
+		return nil
+	}
+	return o.lock.Unlock()
 }
 
 // scan yields the file's lines, each with its newline if it has one.
@@ -200,10 +211,9 @@ func (o *output) write(line []byte) error {
 
 func (o *output) close() error {
 	if len(o.dropped) == 0 {
-		return errors.Join(o.file.Sync(), o.file.Close())
+		return errors.Join(o.file.Sync(), o.file.Close(), o.unlock())
 	}
-	err := o.compact()
-	if err != nil {
+	if err := errors.Join(o.compact(), o.unlock()); err != nil {
 		_ = o.file.Close()
 		return fmt.Errorf("removing replaced rows from %s: %w", o.path, err)
 	}
@@ -212,28 +222,21 @@ func (o *output) close() error {
 
 // compact replaces the file, in one step, by a copy without the dropped lines.
 func (o *output) compact() error {
-	target, err := filepath.EvalSymlinks(o.path)
+	draft, err := files.NewDraft(o.path)
 	if err != nil {
 		return err
 	}
-	info, err := o.file.Stat()
-	if err != nil {
-		return err
-	}
-	fresh, err := os.CreateTemp(filepath.Dir(target), ".infsat-dl-*.tmp")
-	if err != nil {
-		return err
-	}
-	defer func() { _ = os.Remove(fresh.Name()) }()
-	w := bufio.NewWriter(fresh)
+	defer draft.Discard()
+	w := bufio.NewWriter(draft)
 	lines := o.scan()
 	for n := 0; lines.Scan(); n++ {
 		if !o.dropped[n] {
 			_, _ = w.Write(lines.Bytes()) // Flush reports the error
 		}
 	}
-	if err := errors.Join(lines.Err(), w.Flush(), fresh.Chmod(info.Mode().Perm()), fresh.Sync(), fresh.Close()); err != nil {
+	// The old file is closed first, as Windows cannot rename over an open one.
+	if err := errors.Join(lines.Err(), w.Flush(), o.file.Close()); err != nil {
 		return err
 	}
-	return replace(o.file, fresh.Name(), target)
+	return draft.Commit()
 }

@@ -4,13 +4,14 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
+
+	"infsat-dl/internal/base/files"
 )
 
 // filePath reads a file's name as a shell would: without quotes, and with ~ for the home folder.
@@ -73,12 +74,8 @@ func (r *repl) save(_ context.Context, argument string) error {
 	return nil
 }
 
-// replaceFile leaves either the old contents or the new, whatever fails. It
-// follows a link, and keeps the file's permissions.
+// replaceFile refuses a device, and a file that its owner has made read-only.
 func replaceFile(path string, text []byte) error {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
 	old, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
@@ -89,23 +86,5 @@ func replaceFile(path string, text []byte) error {
 	case old.Mode().Perm()&0o222 == 0:
 		return errors.New("it is read-only")
 	}
-	draft, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".infsat-dl-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if failure, ok := errors.AsType[*fs.PathError](err); ok {
-		return failure.Err // the draft's name would only puzzle
-	} else if err != nil {
-		return err
-	}
-	if old != nil {
-		err = draft.Chmod(old.Mode().Perm())
-	}
-	if err == nil {
-		_, err = draft.Write(text)
-	}
-	if err = cmp.Or(err, draft.Sync(), draft.Close()); err == nil {
-		err = os.Rename(draft.Name(), path)
-	}
-	if err != nil {
-		return errors.Join(err, os.Remove(draft.Name()))
-	}
-	return nil
+	return files.Replace(path, text)
 }

@@ -6,20 +6,20 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 
 	"infsat-dl/datalog"
 	"infsat-dl/eval"
+	"infsat-dl/internal/base/files"
 )
 
 // output is a relation on its way to a file.
 type output struct {
 	relation *datalog.Relation
 	path     string
-	old      fs.FileInfo // of the file that is there already, if any
-	draft    string      // the file that is to be renamed to path
+	old      fs.FileInfo  // of the file that is there already, if any
+	draft    *files.Draft // nil for a device
 }
 
 // planOutputs finds each output's file and makes its folder.
@@ -51,7 +51,7 @@ func planOutputs(program *datalog.Program, options Options) ([]*output, error) {
 
 func (o *output) failure(cause error) error {
 	if pathError, ok := errors.AsType[*fs.PathError](cause); ok {
-		cause = pathError.Err // its path may be the draft's, which means nothing to the user
+		cause = pathError.Err // the message has the path already
 	}
 	return fmt.Errorf("cannot write %s to %q: %w", o.relation.Name, o.path, cause)
 }
@@ -66,43 +66,31 @@ func (o *output) probe() error {
 	if err := os.MkdirAll(filepath.Dir(o.path), 0o777); err != nil {
 		return err
 	}
-	file, err := o.open()
-	if err != nil {
-		return err
-	}
-	defer o.discard()
-	return file.Close()
-}
-
-func (o *output) open() (*os.File, error) {
-	if o.isDevice() {
-		return os.OpenFile(o.path, os.O_WRONLY, 0)
-	}
-	mode := fs.FileMode(0o666)
-	if o.old != nil {
-		mode = o.old.Mode().Perm()
-	}
-	draft := filepath.Join(filepath.Dir(o.path), fmt.Sprintf(".infsat-dl-%016x.tmp", rand.Uint64()))
-	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	draft, err := files.NewDraft(o.path)
 	if err == nil {
-		o.draft = draft
+		draft.Discard()
 	}
-	return file, err
+	return err
 }
 
 func (o *output) discard() {
-	if o.draft != "" {
-		_ = os.Remove(o.draft) // at worst a hidden file is left
-		o.draft = ""
+	if o.draft != nil {
+		o.draft.Discard()
 	}
 }
 
-func (o *output) write(ctx context.Context, t *table) error {
-	file, err := o.open()
-	if err != nil {
+func (o *output) write(ctx context.Context, t *table) (err error) {
+	if o.isDevice() {
+		file, err := os.OpenFile(o.path, os.O_WRONLY, 0)
+		if err != nil {
+			return err
+		}
+		return cmp.Or(t.write(ctx, file, t.header(false), ""), file.Close(), ctx.Err())
+	}
+	if o.draft, err = files.NewDraft(o.path); err != nil {
 		return err
 	}
-	return cmp.Or(t.write(ctx, file, t.header(false), ""), file.Close(), ctx.Err())
+	return cmp.Or(t.write(ctx, o.draft, t.header(false), ""), ctx.Err())
 }
 
 func writeFiles(ctx context.Context, engine *eval.Engine, outputs []*output) error {
@@ -116,10 +104,9 @@ func writeFiles(ctx context.Context, engine *eval.Engine, outputs []*output) err
 		if o.isDevice() {
 			continue
 		}
-		if err := os.Rename(o.draft, o.path); err != nil {
+		if err := o.draft.Commit(); err != nil {
 			return o.failure(err)
 		}
-		o.draft = ""
 	}
 	return nil
 }
