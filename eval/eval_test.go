@@ -209,3 +209,15 @@ func TestDivisionWaitsForItsGuards(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestThroughLeavesLaterRelationsAlone(t *testing.T) {
+	e := load(t, closure+".decl start(x: Part)\nstart(x) :- path(x, _).", eval.Options{})
+	e.Relation("edge").Insert(1, 2)
+	status, err := e.Run(t.Context(), eval.Limits{Through: e.Relation("path")})
+	if status != eval.Fixpoint || err != nil || e.Relation("path").Len() != 1 || e.Relation("start").Len() != 0 {
+		t.Fatalf("status %d, error %v, counts %+v", status, err, e.Stats())
+	}
+	if saturate(t, e); e.Relation("start").Len() != 1 {
+		t.Error("the second Run did not go on")
+	}
+}

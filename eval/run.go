@@ -16,6 +16,9 @@ type Limits struct {
 	// A round works off a stratum's pending facts up to one cost, with all that
 	// follows from them at no greater cost.
 	Rounds int64
+	// Through, if set, makes Run return Fixpoint as soon as this relation is
+	// complete. The relations that depend on it wait for a later Run.
+	Through *Relation
 }
 
 // Status says why Run returned.
@@ -73,8 +76,11 @@ func (e *Engine) Run(ctx context.Context, limits Limits) (Status, error) {
 		Removed: cmp.Or(limits.Removals, math.MaxInt64),
 		Rounds:  cmp.Or(limits.Rounds, math.MaxInt64),
 	}
-	status := Fixpoint
-	for e.err == nil && status == Fixpoint && e.lowest < len(e.strata) {
+	status, strata := Fixpoint, len(e.strata)
+	if limits.Through != nil {
+		strata = limits.Through.stratum + 1
+	}
+	for e.err == nil && status == Fixpoint && e.lowest < strata {
 		status = e.work(e.lowest)
 	}
 	return status, e.err
