@@ -13,8 +13,12 @@ func (in *inference) ruleName(rule int32) string {
 	switch r := in.rules[rule]; {
 	case r.origin == Written:
 		return in.show(r.name)
-	case in.isCase(rule):
+	case in.constructOf(rule) == constructCase:
 		return "_case " + strconv.Itoa(int(in.definitions[r.definition].branches))
+	case in.constructOf(rule) == constructPair:
+		return "the pair"
+	case in.constructOf(rule) == constructDcons:
+		return "_dcons"
 	}
 	return "the function"
 }
@@ -54,6 +58,9 @@ func (in *inference) wrongArgument(d *definition, t term, i int, arg operand, wa
 		d.body[j].kind == termTerminal && in.find(wanted) == groundVar {
 		hint = "; the terminal " + in.headName(d, d.body[j]) + " takes more arguments elsewhere"
 	}
+	if in.holdsPair(arg.sort) || in.holdsPair(wanted) {
+		hint = "; a pair of A and B has sort (A -> B -> o) -> o, so lists made of pairs have no finite sort"
+	}
 	in.errorf(arg.at, "argument %d of %s has sort %s, but must have sort %s%s",
 		i-hidden+1, in.headName(d, t), in.sortText(arg.sort), in.sortText(wanted), hint)
 }
@@ -70,4 +77,42 @@ func (in *inference) tooManyArguments(d *definition, t term, head sortVar, args 
 	}
 	in.errorf(t.at, "%s has sort %s, but is given %s, as if it had sort %s",
 		in.headName(d, t), in.sortText(head), source.Plural(len(args), "argument"), in.sortText(used))
+}
+
+// pairSorts returns the sorts of all that is built by a pair or taken apart by a _dcons.
+func (in *inference) pairSorts() map[sortVar]bool {
+	sorts := map[sortVar]bool{}
+	for i := range in.definitions {
+		// constructSort put the arrow of a pair just before those of the rule itself.
+		switch d := &in.definitions[i]; d.construct {
+		case constructPair:
+			sorts[in.find(d.sort-2)] = true
+		case constructDcons:
+			sorts[in.find(d.sort-1)] = true
+		}
+	}
+	return sorts
+}
+
+// holdsPair reports whether v or one of its parts is the sort of a pair.
+func (in *inference) holdsPair(v sortVar) bool {
+	pairs := in.pairSorts()
+	return len(pairs) > 0 && slices.ContainsFunc(in.partsOf(v), func(part sortVar) bool { return pairs[part] })
+}
+
+// partsOf returns the arrows in v, each once, v first.
+func (in *inference) partsOf(v sortVar) []sortVar {
+	var arrows []sortVar
+	seen := map[sortVar]bool{}
+	visit := func(v sortVar) {
+		if v = in.find(v); in.nodes[v].arg >= 0 && !seen[v] {
+			seen[v], arrows = true, append(arrows, v)
+		}
+	}
+	visit(v)
+	for i := 0; i < len(arrows); i++ {
+		visit(in.nodes[arrows[i]].arg)
+		visit(in.nodes[arrows[i]].result)
+	}
+	return arrows
 }

@@ -6,8 +6,9 @@ type frame struct {
 	args int32
 	// parens counts open parentheses before the head. They change nothing:
 	// (F x) y is F x y.
-	parens int32
-	isFun  bool // the body of a function, not an argument in parentheses
+	parens   int32
+	isFun    bool // the body of a function, not an argument in parentheses
+	isSecond bool // the second part of a pair
 }
 
 // body reads a term and its period into p.output. After an error it reports
@@ -49,7 +50,7 @@ func (p *parser) body(rule name) bool {
 			p.next()
 			return ok
 		case tokenEOF, tokenSection:
-			if p.token == tokenEOF || p.is("%ENDG") || p.is("%BEGINA") {
+			if p.token == tokenEOF || p.atLastSection() || p.is("%BEGINA") {
 				return p.missingPeriod(rule)
 			}
 			ok = p.rareAtom()
@@ -93,17 +94,20 @@ func (p *parser) atom(t term) {
 	p.output = append(p.output, t)
 }
 
-// rareAtom reads an integer or "_case n", or says why the token cannot be here.
+// rareAtom reads an integer, "_case n", _dcons or a pair's comma, or says why the
+// token cannot be here.
 func (p *parser) rareAtom() bool {
 	value, isNumber := p.number()
 	isCase := p.token == tokenUnderscore && p.name == wordCase
+	isDcons := p.token == tokenUnderscore && p.name == wordDcons
 	switch {
-	case p.is(",") || p.is("_dcons"):
-		what := `pairs "(x, y)" are`
-		if p.token == tokenUnderscore {
-			what = "_dcons, like pairs, is"
-		}
-		p.errorf(p.at, "%s not supported: the scheme must be simply typed, with arguments passed one by one", what)
+	case p.format == formatInfSat && (isDcons || p.is(",")):
+		p.errorf(p.at, `pairs "(x, y)" and _dcons are TRecS's syntax, for files that start with "%%BEGING"; here, pass arguments one by one`)
+	case p.is(","):
+		return p.comma()
+	case isDcons:
+		p.atom(p.liftConstruct(constructDcons, p.at))
+		return true
 	case p.format == formatInfSat && p.is("_fun"):
 		p.errorf(p.at, `_fun is HorSat's syntax; in a file that starts with "Grammar.", write fun`)
 	case p.format == formatInfSat && (isNumber || isCase):
@@ -123,6 +127,26 @@ func (p *parser) rareAtom() bool {
 		p.expected("a term")
 	}
 	return false
+}
+
+// comma makes the application so far the first part of a pair, and starts the second.
+func (p *parser) comma() bool {
+	if len(p.parens) == 0 {
+		p.errorf(p.at, `a comma belongs in a pair, which is written in parentheses: "(x, y)"`)
+		return false
+	}
+	if !p.closeFuns() {
+		return false
+	}
+	pair := p.frames[len(p.frames)-1]
+	if pair.isSecond && pair.parens == 0 {
+		p.errorf(p.at, `a pair has two parts; for more, nest pairs: "(x, (y, z))"`)
+		return false
+	}
+	p.closeFrame()
+	pair.head, pair.args = p.liftConstruct(constructPair, p.at), 1
+	p.frames = append(p.frames, pair, frame{isSecond: true})
+	return true
 }
 
 func (p *parser) checkNesting() {
@@ -150,6 +174,10 @@ func (p *parser) closeParen() bool {
 		return false
 	}
 	p.parens = p.parens[:len(p.parens)-1]
+	if f := p.frames[len(p.frames)-1]; f.isSecond && f.parens == 0 {
+		p.closeFrame()
+		p.frames[len(p.frames)-1].args++
+	}
 	if f := &p.frames[len(p.frames)-1]; f.parens > 0 {
 		f.parens--
 	} else {

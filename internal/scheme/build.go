@@ -18,13 +18,14 @@ const choiceName = "_choice"
 type builder struct {
 	*reader
 	inferred
-	scheme    *Scheme
-	nodeArena arena[Node]
-	argArena  arena[int32]
-	choice    int32              // in Scheme.Terminals, or none
-	selectors map[[2]int32]int32 // rules, by integer and number of choices
-	helpers   []helper
-	unsafe    []placedTerm
+	scheme       *Scheme
+	nodeArena    arena[Node]
+	argArena     arena[int32]
+	choice       int32              // in Scheme.Terminals, or none
+	selectors    map[[2]int32]int32 // rules, by integer and width
+	helpers      []helper
+	unsafe       []placedTerm
+	alternatives []placedAlternative
 
 	// The state of the rule being built.
 	rule       int32
@@ -43,6 +44,11 @@ type placedTerm struct {
 	at int32
 }
 
+type placedAlternative struct {
+	alternative
+	at int32
+}
+
 // helper is a Wrapper or Selector rule that is still to be built.
 type helper struct {
 	arity int32
@@ -50,12 +56,7 @@ type helper struct {
 }
 
 func (r *reader) build(sorts inferred) *Scheme {
-	w := r.newWalk()
-	w.from(0)
-	for _, rule := range w.finished {
-		r.rules[rule].reachable = true
-	}
-	s := &Scheme{Written: r.written, Recursive: w.recursive, Terminals: make([]Terminal, r.usedCount)}
+	s := &Scheme{Written: r.written, Terminals: make([]Terminal, r.usedCount)}
 	for _, t := range r.terminals {
 		if t.index != none {
 			s.Terminals[t.index] = Terminal{Name: r.names.spelling(t.name), Arity: int(t.arity), All: t.all, Letters: t.letters}
@@ -105,6 +106,12 @@ func (b *builder) place(own int) {
 		u.Pos = locate(locator, u.at)
 		b.scheme.Unsafe = append(b.scheme.Unsafe, u.UnsafeTerm)
 	}
+	slices.SortFunc(b.alternatives, func(x, y placedAlternative) int { return cmp.Compare(x.at, y.at) })
+	for _, a := range b.alternatives {
+		a.pos = locate(locator, a.at)
+		b.scheme.alternatives = append(b.scheme.alternatives, a.alternative)
+	}
+	slices.SortStableFunc(b.scheme.alternatives, compareAlternatives)
 }
 
 // begin starts a rule whose body has at most so many nodes besides its parameters.
@@ -132,17 +139,20 @@ func (b *builder) end(params span) {
 func (b *builder) buildRule(rule int32) {
 	first, nodes := b.rules[rule].definition, 0
 	for i := first; i != none; i = b.definitions[i].next {
-		nodes += len(b.definitions[i].body) + int(b.definitions[i].branches) + 1
+		nodes += len(b.definitions[i].body) + int(b.definitions[i].branches) + 2
 	}
 	b.begin(rule, nodes)
 	var params span
 	for i := first; i != none; i = b.definitions[i].next {
 		d := &b.definitions[i]
-		if d.branches > 0 {
-			b.caseBody(d)
+		if d.construct != noConstruct {
+			b.constructBody(d)
 			continue
 		}
 		b.body(d)
+		if b.definitions[first].next != none {
+			b.alternatives = append(b.alternatives, placedAlternative{alternative{rule: rule, nodes: int32(len(b.set.nodes))}, d.text.first})
+		}
 		if d.params.len() > params.len() {
 			params = d.params
 		}
@@ -187,13 +197,34 @@ func (b *builder) body(d *definition) {
 	}
 }
 
-// caseBody pushes the body of "Case x t0 t1 y… -> x (t0 y…) (t1 y…)".
-func (b *builder) caseBody(d *definition) {
-	branches := int32(d.branches)
-	for i := int32(1); i <= branches; i++ {
-		b.apply(Parameter, i, b.paramSorts[i], b.pushParams(branches+1, d.text.first), none)
+// constructBody pushes the body of a _case, a pair or a _dcons.
+func (b *builder) constructBody(d *definition) {
+	param := func(i, args int32) { b.apply(Parameter, i, b.paramSorts[i], args, none) }
+	switch at := d.text.first; d.construct {
+	case constructPair:
+		param(0, 0)
+		param(1, 0)
+		param(2, 2+b.pushParams(3, at))
+	case constructDcons:
+		param(0, b.pushParams(1, at))
+	default:
+		// Case x t0 t1 y… -> x (t0 y…) (t1 y…)
+		branches, width := int32(d.branches), b.table.info[b.paramSorts[0]].arity
+		for i := int32(1); i <= branches; i++ {
+			param(i, b.pushParams(branches+1, at))
+		}
+		// The integer also serves a wider _case, so it takes more trees than
+		// there are branches. If it never selects those, any tree will do.
+		b.grow(at, int(width-branches))
+		for range width - branches {
+			if b.mayGetStuck {
+				b.apply(Nonterminal, b.selector(integer{at: at}), Ground, 0, none)
+			} else {
+				b.stack = append(b.stack, b.stack[len(b.stack)-1])
+			}
+		}
+		param(0, width)
 	}
-	b.apply(Parameter, 0, b.paramSorts[0], branches, none)
 }
 
 // pushParams pushes the parameters from the given one on, and returns how many.
@@ -242,10 +273,10 @@ func (b *builder) wrapper(t *terminal, at int32) int32 {
 
 // selector returns the rule that stands for an integer: "1_of_2 x y -> y".
 func (b *builder) selector(n integer) int32 {
-	key := [2]int32{n.value, n.choices}
+	key := [2]int32{n.value, n.width}
 	rule, ok := b.selectors[key]
 	if !ok {
-		rule = b.addHelper(b.intern(fmt.Appendf(nil, "%d_of_%d", n.value, n.choices)), n.at, Selector, helper{n.choices, n.value})
+		rule = b.addHelper(b.intern(fmt.Appendf(nil, "%d_of_%d", n.value, n.width)), n.at, Selector, helper{n.width, n.value})
 		b.selectors[key] = rule
 	}
 	return b.reach(rule)
@@ -273,8 +304,12 @@ func (b *builder) buildHelper(rule int32, h helper) {
 	b.begin(rule, 1)
 	if nt := b.rules[rule]; nt.origin == Wrapper {
 		b.apply(TerminalHead, h.head, Ground, b.pushParams(0, nt.at), none)
-	} else {
+	} else if h.head < h.arity {
 		b.apply(Parameter, h.head, Ground, 0, none)
+	} else {
+		// There is no tree to select. A rule that only calls itself has no outcome.
+		b.apply(Nonterminal, rule, b.ofRule[rule], b.pushParams(0, nt.at), none)
+		b.scheme.Recursive = b.scheme.Recursive || b.reachable
 	}
 	b.end(span{})
 }

@@ -79,5 +79,9 @@ func (in *inference) reportCycle(at int32, subject string, arrow sortVar) {
 		}
 		return in.parts(v)
 	})
-	in.errorf(at, "%s has no finite sort: it needs a sort s that equals %s", subject, equation)
+	hint := ""
+	if in.holdsPair(arrow) {
+		hint = "; lists made of pairs have no finite sort"
+	}
+	in.errorf(at, "%s has no finite sort: it needs a sort s that equals %s%s", subject, equation, hint)
 }

@@ -24,16 +24,11 @@ func SetRule(text []byte, ruleText string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	newline := file.newline()
-	ruleText = strings.NewReplacer("\r\n", newline, "\r", newline, "\n", newline).Replace(ruleText)
+	ruleText = file.withOwnNewlines(ruleText)
 	spans := file.spansOf(name)
 	if spans == nil {
-		at := file.grammarEnd
-		if line, alone := file.lineStart(at); alone {
-			at, ruleText = line, ruleText+newline
-		} else {
-			ruleText = " " + ruleText + " "
-		}
+		var at int32
+		at, ruleText = file.insertion(file.grammarEnd, ruleText)
 		spans = []span{{at, at}}
 	}
 	return file.replace(spans, ruleText), nil
@@ -77,14 +72,7 @@ func parseRuleText(text string, f format) (name, whole string, err error) {
 	text = strings.TrimSpace(text)
 	err = withReader(context.Background(), "rule", []byte(text), func(r *reader) {
 		r.format = f
-		l := lexer{reader: r}
-		last := tokenPeriod
-		for l.next(); l.token != tokenEOF; l.next() {
-			last = l.token
-		}
-		if last != tokenPeriod {
-			r.text = slices.Insert(r.text, int(l.end), '.')
-		}
+		r.supplyPeriod()
 		p := r.newParser()
 		p.next()
 		for p.rule(); p.token != tokenEOF && len(p.faults) == 0; p.rule() {
@@ -124,6 +112,19 @@ func (r *reader) replace(spans []span, text string) []byte {
 		copied, text = s.last, ""
 	}
 	return r.encoding.Encode(append(out, r.text[copied:]...))
+}
+
+// insertion returns where and how to put text before the word that ends a section.
+func (r *reader) insertion(end int32, text string) (at int32, spaced string) {
+	if line, alone := r.lineStart(end); alone {
+		return line, text + r.newline()
+	}
+	return end, " " + text + " "
+}
+
+func (r *reader) withOwnNewlines(text string) string {
+	newline := r.newline()
+	return strings.NewReplacer("\r\n", newline, "\r", newline, "\n", newline).Replace(text)
 }
 
 // withItsLine widens s to whole lines if nothing else is on them.

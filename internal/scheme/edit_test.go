@@ -57,3 +57,34 @@ func TestEditErrors(t *testing.T) {
 		}
 	}
 }
+
+func TestSetTerminal(t *testing.T) {
+	const grammar, section = "Grammar.\nS -> e.\nEnd.", "\nTerminals.\n  p -> 1. (* why *)\nEnd.\n"
+	for _, c := range []struct{ text, declaration, want string }{
+		{grammar, "p -> 2 *", grammar + "\nTerminals.\np -> 2 *.\nEnd.\n"},
+		{grammar + "\n", "p -> 0.", grammar + "\nTerminals.\np -> 0.\nEnd.\n"},
+		{grammar + section, "p -> 1 $", grammar + "\nTerminals.\n  p -> 1 $. (* why *)\nEnd.\n"},
+		{grammar + section, "a -> 1 $", grammar + "\nTerminals.\n  p -> 1. (* why *)\na -> 1 $.\nEnd.\n"},
+	} {
+		for _, name := range []string{"byte-order mark", "UTF-16LE", "CRLF", "CR"} {
+			form := forms[name]
+			if got, err := scheme.SetTerminal([]byte(form(c.text)), c.declaration); err != nil || string(got) != form(c.want) {
+				t.Errorf("%s, %q: %v\ngot  %q\nwant %q", name, c.declaration, err, got, form(c.want))
+			}
+		}
+	}
+	for declaration, want := range map[string]string{
+		"":                "the name of a terminal",
+		"P -> 1":          "lower case",
+		"p -> x":          "declaration:1:6: expected the arity",
+		"a -> 2":          "built in",
+		"p -> 1. q -> 1.": "one terminal at a time",
+	} {
+		if _, err := scheme.SetTerminal([]byte(grammar), declaration); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %s", declaration, err, want)
+		}
+	}
+	if _, err := scheme.SetTerminal([]byte(hrs("S = e.")), "p -> 1"); err == nil || !strings.Contains(err.Error(), "no declarations") {
+		t.Error(err)
+	}
+}

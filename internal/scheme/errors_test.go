@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -67,7 +68,19 @@ var faulty = []string{
 	inf("S -> e.\n«F has no finite sort»F x -> F."),
 	inf("S -> b «undefined»G «argument 2 of b»a.\nF -> «never closed»(e."),
 
-	hrs("S = F (a«pairs», e).\nF p = «_dcons»_dcons p F."),
+	inf("S -> F (a«TRecS's syntax», e).\nF p -> «TRecS's syntax»_dcons p F."),
+	hrs("S = F a«in parentheses», e.\nF p = G (a, e«two parts», e).\nG p = G («expected a term», e).\nH = G (e, «expected a term»)."),
+	hrs("S = Walk (a, (a, e)).\nWalk l = «lists made of pairs have no finite sort»_dcons l Next.\nNext x rest = x (Walk rest)."),
+	hrs("S = Grow e.\nGrow l = br e («lists made of pairs have no finite sort»Grow (a, l))."),
+	hrs("S = a (F («a pair of A and B has sort»a e)).\nF p = _dcons p G.\nG x y = a (a x)."),
+	hrs("S = F e.\nF x = «HMTT's pattern matching»case x of e => e | a y => F y.\nG x = «HMTT»case(x, e => e, a y => G y, b y z => e)."),
+	hrs("S = F e.\nF x = «HMTT»match x with Nil -> e | Cons y -> F y.\nG x = «HMTT»_case x of e => e.\nH x =«a term»> e."),
+	hrs("S = F a e.\nF f e = e.\nF f «PMRS's pattern matching»(cons x xs) = f (F f xs)."),
+	"«PMRS's pattern matching»%BEGINPMRS\nS -> e.\n%ENDPMRS",
+	"«HMTT's pattern matching»%BEGINHMTT\nS -> e.",
+	"%HORS\nS -> a«period is missing»\n%APT\nq -> 0.",
+	"%HORS\nS -> a.«\"%APT\"»",
+	"%HORS\nS -> a.\n%APT\n«second grammar»%HORS S -> a.",
 	hrs("S = a e«period is missing»"),
 	"%BEGING\nS = a.\n«\"%ENDG\", found \"%BEGINA\"»%BEGINA\nq0 a -> .\n%ENDA",
 	hrs("S = a.") + "«an automaton or the end»F = a.",
@@ -80,25 +93,33 @@ var faulty = []string{
 	hrs("S = a L.\n«L has no finite sort»L = _case 2 0 L."),
 	hrs("S = _case 2 «2 is out of range»2 a a."),
 	hrs("S = a «an integer can only be given to _case»1."),
-	hrs("S = F 0.\nF n = br (_case 2 n a a) (_case 3 «argument 1 of _case 3»n a a a)."),
+	hrs("S = br (F 0) (F «2 is out of range: it goes to the _case 2 on line 3»2).\nF n = br (_case 2 n a a) (_case 3 n a a a)."),
+	hrs("S = F «an integer can only be given to _case»1.\nF f = f G.\nG x = a x."),
+	hrs("S = F S.\nF n = «is given something of sort o»_case 2 n a a."),
+	hrs("S = F Third.\nThird x y z = a z.\nF n = «no branch»_case 2 n e e."),
 }
 
 var marker = regexp.MustCompile(`«(.*?)»`)
 
+type mark struct {
+	pos   scheme.Pos
+	words string
+}
+
+func marksOf(marked string) (marks []mark) {
+	for _, m := range marker.FindAllStringSubmatchIndex(marked, -1) {
+		before := strings.Split(marker.ReplaceAllString(marked[:m[0]], ""), "\n")
+		pos := scheme.Pos{Line: int32(len(before)), Column: int32(utf8.RuneCountInString(before[len(before)-1]) + 1)}
+		marks = append(marks, mark{pos, marked[m[2]:m[3]]})
+	}
+	return marks
+}
+
 func TestErrors(t *testing.T) {
 	for _, marked := range faulty {
-		text := marker.ReplaceAllString(marked, "")
-		got, marks := errorsOf(t, text, count("a")), marker.FindAllStringSubmatchIndex(marked, -1)
-		if len(got) != len(marks) {
+		got := errorsOf(t, marker.ReplaceAllString(marked, ""), count("a"))
+		if !slices.EqualFunc(got, marksOf(marked), func(e *scheme.Error, m mark) bool { return e.Pos == m.pos && strings.Contains(e.Message, m.words) }) {
 			t.Errorf("%s\ngot %d errors:\n%v", marked, len(got), got)
-			continue
-		}
-		for i, m := range marks {
-			before := strings.Split(marker.ReplaceAllString(marked[:m[0]], ""), "\n")
-			want := scheme.Pos{Line: int32(len(before)), Column: int32(utf8.RuneCountInString(before[len(before)-1]) + 1)}
-			if words := marked[m[2]:m[3]]; got[i].Pos != want || !strings.Contains(got[i].Message, words) {
-				t.Errorf("%s\nwant %v %s\ngot  %v", marked, want, words, got[i])
-			}
 		}
 	}
 }

@@ -58,8 +58,8 @@ func (r *reader) newInference() *inference {
 	in := &inference{reader: r, unifier: newUnifier(2*len(r.params) + len(r.definitions) + r.terms/4 + 16)}
 	for i := range r.definitions {
 		d := &r.definitions[i]
-		if d.branches > 0 {
-			d.sort = in.caseSort(int32(d.branches))
+		if d.construct != noConstruct {
+			d.sort = in.constructSort(d)
 			continue
 		}
 		// The layout is that which paramVar and bodyVar rely on.
@@ -89,19 +89,28 @@ func (r *reader) newInference() *inference {
 func (d *definition) paramVar(i int32) sortVar { return d.sort + sortVar(2*i+1) }
 func (d *definition) bodyVar() sortVar         { return d.sort + sortVar(2*d.params.len()) }
 
-// caseSort is that of "_case n": an integer, which is a function that picks one
-// of n trees, then n branches of the result's sort.
-func (in *inference) caseSort(branches int32) sortVar {
-	branch := in.unknown()
-	sort := branch
-	for range branches {
-		sort = in.add(sortNode{branch, sort})
+// constructSort returns the most general sort of a _case, a pair or a _dcons.
+func (in *inference) constructSort(d *definition) sortVar {
+	arrow := func(arg, result sortVar) sortVar { return in.add(sortNode{arg, result}) }
+	result := in.unknown()
+	if d.construct == constructCase {
+		// The sort of the integer waits for settleIntegers.
+		sort := result
+		for range d.branches {
+			sort = arrow(result, sort)
+		}
+		return arrow(in.unknown(), sort)
 	}
-	return in.add(sortNode{in.ofTrees(branches), sort})
+	first, second := in.unknown(), in.unknown()
+	pair := arrow(arrow(first, arrow(second, result)), result)
+	if d.construct == constructPair {
+		return arrow(first, arrow(second, pair))
+	}
+	return arrow(pair, pair)
 }
 
-func (in *inference) isCase(rule int32) bool {
-	return in.definitions[in.rules[rule].definition].branches > 0
+func (r *reader) constructOf(rule int32) construct {
+	return r.definitions[r.rules[rule].definition].construct
 }
 
 // failing notes a failure and reports whether to explain it.
@@ -169,7 +178,7 @@ func (in *inference) headVar(d *definition, t term) sortVar {
 // apply returns the sort of t, given those of its head and its arguments.
 func (in *inference) apply(d *definition, t term, head sortVar, args []operand) (sortVar, bool) {
 	// A misspelt parameter is a terminal, and would pass for a choice of branches.
-	if args[0].isTerminal && t.kind == termRule && in.isCase(t.head) {
+	if args[0].isTerminal && t.kind == termRule && in.constructOf(t.head) == constructCase {
 		if in.failing() {
 			in.errorf(args[0].at, "_case selects by an integer, but this is a terminal, as no parameter has its name")
 		}

@@ -129,13 +129,16 @@ func (l *lexer) rareToken() bool {
 	return true
 }
 
+// endOfFileMark is what DOS put at the end of a text.
+const endOfFileMark = '\x1a'
+
 // isSpace reports whether the current character, r, only separates tokens.
 func (l *lexer) isSpace(r rune) bool {
 	atEnd := int(l.end) == len(l.text)
 	switch r {
 	case utf8.RuneError:
 		return l.text[l.at] == 0xa0 // Latin-1's no-break space
-	case '\x1a': // DOS's end-of-file mark
+	case endOfFileMark:
 		return atEnd
 	case '\ufeff', '\u200b', '\u2060':
 		// These have no width: inside a name, one name would be seen and two read.

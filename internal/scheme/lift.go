@@ -77,7 +77,7 @@ func (p *parser) liftFun() {
 }
 
 // liftCase reads "_case n" and makes it a rule of its own, so that its branches
-// may have any one sort. See builder.caseBody.
+// may have any one sort. See builder.constructBody.
 func (p *parser) liftCase() bool {
 	at := p.at
 	p.next()
@@ -90,10 +90,16 @@ func (p *parser) liftCase() bool {
 		p.overArity(p.at)
 	}
 	p.grow(at, int(branches))
-	rule := p.addRule(wordCase, at, Lifted)
-	p.definitions[p.rules[rule].definition].branches = uint16(branches)
-	p.atom(term{head: rule, at: at, kind: termRule})
+	p.atom(p.liftConstruct(constructCase, at))
+	p.definitions[len(p.definitions)-1].branches = uint16(branches)
 	return true
+}
+
+// liftConstruct makes a rule of one use of a construct, and returns the term that calls it.
+func (p *parser) liftConstruct(c construct, at int32) term {
+	rule := p.addRule(wordFun, at, Lifted)
+	p.definitions[p.rules[rule].definition].construct = c
+	return term{head: rule, at: at, kind: termRule}
 }
 
 // nameLifted numbers the functions inside a written rule: F/fun1, F/case2.
@@ -101,10 +107,8 @@ func (r *reader) nameLifted(parent nonterminal) {
 	count := 0
 	for i := parent.definition; i != none; i = r.definitions[i].next {
 		for lifted := r.definitions[i].lifted; lifted.len() > 0; lifted.first++ {
-			rule, kind := &r.rules[lifted.first], "fun"
-			if rule.name == wordCase {
-				kind = "case"
-			}
+			rule := &r.rules[lifted.first]
+			kind := [...]string{"fun", "case", "pair", "dcons"}[r.definitions[rule.definition].construct]
 			count++
 			spelling := fmt.Appendf(nil, "%s/%s%d", r.names.spelling(parent.name), kind, count)
 			r.grow(rule.at, len(spelling)/16) // a huge name is repeated for each function
@@ -141,6 +145,9 @@ func (r *reader) fingerprint(written *definition) uint64 {
 		r.worked(len(d.body))
 		number(d.params.len())
 		number(int32(d.branches))
+		if d.construct > constructCase { // the others' order is in stored certificates
+			number(int32(d.construct))
+		}
 		for _, t := range d.body {
 			number(int32(t.kind))
 			number(int32(t.args))

@@ -37,6 +37,15 @@ func (r *reader) parse() {
 		p.format = formatHorSat
 		p.next()
 		p.grammar("%ENDG")
+		if p.token != tokenEOF && !bytes.HasPrefix(p.text[p.at:], []byte("%BEGIN")) {
+			p.expected("an automaton or the end of the file after %ENDG")
+		} else {
+			p.automaton()
+		}
+	case p.is("%HORS"):
+		p.format = formatHorSat
+		p.next()
+		p.grammar("%APT")
 		p.automaton()
 	case p.is("Grammar"):
 		p.declareBuiltins()
@@ -46,7 +55,8 @@ func (r *reader) parse() {
 	case p.token == tokenEOF:
 		p.fatalf(0, `the file has no scheme: expected "Grammar." or "%%BEGING"`)
 	default:
-		p.expected(`"Grammar." (InfSat's syntax) or "%BEGING" (HorSat's) at the start`)
+		p.refuseOtherLanguage()
+		p.expected(`"Grammar." (InfSat's syntax) or "%BEGING" (HorSat's) or "%HORS" (HorSatP's) at the start`)
 		panic(bailout{})
 	}
 }
@@ -84,6 +94,7 @@ func (p *parser) grammar(end string) {
 	case p.is(end):
 		p.next()
 	default:
+		p.refuseOtherLanguage()
 		p.expected(`a rule or "` + end + `"`)
 		if p.format == formatInfSat && p.token == tokenSection {
 			panic(bailout{})
@@ -103,16 +114,12 @@ func (p *parser) automaton() {
 	if p.token == tokenEOF {
 		return
 	}
-	if !bytes.HasPrefix(p.text[p.at:], []byte("%BEGIN")) {
-		p.expected("an automaton or the end of the file after %ENDG")
-		return
-	}
 	for i := int(p.at); i < len(p.text); i++ {
 		switch rest := p.text[i:]; {
 		case bytes.HasPrefix(rest, []byte("/*")):
 			end, _ := commentEnd(p.text, i)
 			i = end - 1
-		case bytes.HasPrefix(rest, []byte("%BEGING")):
+		case bytes.HasPrefix(rest, []byte("%BEGING")), bytes.HasPrefix(rest, []byte("%HORS")):
 			p.errorf(int32(i), "a second grammar: a file holds one scheme")
 			return
 		}
@@ -135,11 +142,15 @@ func (p *parser) rule() {
 	index := p.define(n, at)
 	d := p.definitions[index]
 	d.lifted.first = int32(len(p.rules))
+	start, faults := p.cursor, len(p.faults)
 	p.next()
 	if !p.parameters() {
 		p.skipRule()
 	} else if p.body(n) {
 		d.body, d.params = p.keep(p.output), p.keepParams(p.scope)
+	}
+	if len(p.faults) > faults {
+		p.blamePatterns(start, faults)
 	}
 	d.text, d.lifted.last = span{at, p.previousEnd}, int32(len(p.rules))
 	p.definitions[index] = d
@@ -230,7 +241,7 @@ func (p *parser) skipRule() {
 }
 
 func (p *parser) skipPastPeriod() {
-	for ; p.token != tokenEOF && !p.is("%ENDG") && !p.atGrammarEnd(); p.next() {
+	for ; p.token != tokenEOF && !p.atLastSection() && !p.atGrammarEnd(); p.next() {
 		p.worked(1)
 		if p.token == tokenPeriod {
 			p.next()
@@ -238,6 +249,9 @@ func (p *parser) skipPastPeriod() {
 		}
 	}
 }
+
+// atLastSection reports whether the token ends a grammar in HorSat's syntax.
+func (p *parser) atLastSection() bool { return p.is("%ENDG") || p.is("%APT") }
 
 // atGrammarEnd reports whether the token is an "End" that closes a section
 // although a rule is still open, rather than a nonterminal of that name.

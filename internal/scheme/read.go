@@ -22,12 +22,15 @@ func Read(ctx context.Context, file string, text []byte, opts Options) (*Scheme,
 		if len(r.faults) > 0 {
 			return
 		}
+		recursive := r.markReachable()
+		r.checkRanges(sorts)
 		letters := r.applyOptions(opts)
 		if len(r.faults) > 0 {
 			return
 		}
 		s = r.build(sorts)
-		s.File, s.Letters = file, letters
+		s.File, s.Letters, s.Recursive = file, letters, s.Recursive || recursive
+		s.warnings = r.findWarnings(s, opts)
 	})
 	return s, err
 }
@@ -42,17 +45,21 @@ type reader struct {
 	work     int // since ctx was last looked at
 	growth   int // what lifting and eta-expansion may still add
 
-	names       names
-	symbols     []symbol // by name
-	rules       []nonterminal
-	definitions []definition
-	params      []name
-	terminals   []terminal
-	integers    []integer
-	written     int // definitions in the file
-	terms       int // in all bodies
-	usedCount   int32
-	grammarEnd  int32 // the offset of "End." or "%ENDG"
+	names        names
+	symbols      []symbol // by name
+	rules        []nonterminal
+	definitions  []definition
+	params       []name
+	terminals    []terminal
+	integers     []integer
+	written      int // definitions in the file
+	terms        int // in all bodies
+	usedCount    int32
+	grammarEnd   int32 // the offset of "End." or "%ENDG"
+	terminalsEnd int32 // the offset of the "End." of the declarations, or none
+	// mayGetStuck says that some _case may meet an integer that it has no branch for.
+	mayGetStuck bool
+	warnings    []notice
 }
 
 // fault is an Error whose place is still an offset, or none.
@@ -95,15 +102,16 @@ func newReader(ctx context.Context, data []byte) *reader {
 	rules := min(bytes.Count(text, []byte{'.'}), len(text)/8, MaxRules) + 1
 	names := rules + rules/4 + 32
 	r := &reader{
-		ctx:         ctx,
-		text:        text[:len(text):len(text)],
-		encoding:    encoding,
-		growth:      spareGrowth + len(text),
-		names:       newNames(names),
-		symbols:     make([]symbol, 0, names),
-		rules:       make([]nonterminal, 0, rules),
-		definitions: make([]definition, 0, rules),
-		params:      make([]name, 0, min(len(text)/16, 8*rules)),
+		ctx:          ctx,
+		text:         text[:len(text):len(text)],
+		encoding:     encoding,
+		terminalsEnd: none,
+		growth:       spareGrowth + len(text),
+		names:        newNames(names),
+		symbols:      make([]symbol, 0, names),
+		rules:        make([]nonterminal, 0, rules),
+		definitions:  make([]definition, 0, rules),
+		params:       make([]name, 0, min(len(text)/16, 8*rules)),
 	}
 	for range r.names.len() {
 		r.symbols = append(r.symbols, symbol{none, none, none})

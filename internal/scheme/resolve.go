@@ -78,6 +78,17 @@ func (r *reader) undefined(t term, in *definition) {
 	r.errorf(t.at, "%s is undefined: it is neither a parameter nor a declared terminal%s", r.show(name(t.head)), source.Suggest(nearest))
 }
 
+// markReachable marks the rules that the start reaches, and reports whether one
+// of them reaches itself.
+func (r *reader) markReachable() (recursive bool) {
+	w := r.newWalk()
+	w.from(0)
+	for _, rule := range w.finished {
+		r.rules[rule].reachable = true
+	}
+	return w.recursive
+}
+
 // walk searches the rules depth first.
 type walk struct {
 	*reader

@@ -32,10 +32,12 @@ type Scheme struct {
 	// Unsafe lists the unsafe arguments of reachable rules, in file order.
 	Unsafe []UnsafeTerm
 
-	names  names
-	ruleOf []int32 // by name; none if it names no rule
-	params []name  // the written parameters of all rules
-	sorts  sortTable
+	warnings     []Warning
+	alternatives []alternative // by rule and node
+	names        names
+	ruleOf       []int32 // by name; none if it names no rule
+	params       []name  // the written parameters of all rules
+	sorts        sortTable
 }
 
 // Terminal is a constructor of the generated tree.
@@ -53,7 +55,7 @@ type Origin uint8
 // The origins of a rule.
 const (
 	Written  Origin = iota // in the file
-	Lifted                 // a fun or _case inside a written rule
+	Lifted                 // a function, _case, pair or _dcons inside a written rule
 	Wrapper                // "a x1 … xn -> a x1 … xn", for a terminal passed as a value
 	Selector               // an integer that _case selects by
 )

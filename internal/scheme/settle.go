@@ -1,10 +1,5 @@
 package scheme
 
-import (
-	"cmp"
-	"slices"
-)
-
 // This file finishes the sorts that HorSat's syntax leaves unsaid.
 
 // settleTerminals fixes the arities of terminals that have no declaration.
@@ -22,38 +17,80 @@ func (in *inference) settleTerminals() {
 	}
 }
 
-// settleIntegers finds how many branches each integer selects from. Where no
-// _case says, the largest integer that goes to the same place does.
+// settleIntegers gives each integer the sort of a function that picks one of
+// some trees. Their number, its width, is the least that suits every _case and
+// every integer of the same sort.
 func (in *inference) settleIntegers() {
-	largestFirst := make([]*integer, len(in.integers))
-	for i := range in.integers {
-		largestFirst[i] = &in.integers[i]
+	widened := map[sortVar]int32{}
+	widen := func(v sortVar, width, at int32) {
+		if v = in.find(v); widened[v] < width {
+			widened[v] = width
+			in.grow(at, int(width))
+			in.widen(v, width)
+		}
 	}
-	slices.SortStableFunc(largestFirst, func(a, b *integer) int { return cmp.Compare(b.value, a.value) })
-	choices := map[sortVar]int32{}
-	for _, n := range largestFirst {
-		if in.worked(1); in.hopeless() {
+	var cases []*definition
+	for i := range in.definitions {
+		if d := &in.definitions[i]; d.construct == constructCase {
+			cases = append(cases, d)
+			widen(in.selectorVar(d), int32(d.branches), d.text.first)
+		}
+	}
+	for _, n := range in.integers {
+		widen(n.sort, n.value+1, n.at)
+	}
+
+	widths := map[sortVar]int32{}
+	settle := func(v sortVar) (width int32, ok bool) {
+		in.worked(1)
+		if width, ok = widths[in.find(v)]; !ok {
+			width, _ = in.spine(v)
+			if ok = in.unify(v, in.ofTrees(width)); ok {
+				widths[in.find(v)] = width
+			}
+		}
+		return width, ok
+	}
+	for _, d := range cases {
+		v := in.selectorVar(d)
+		if width, ok := settle(v); (!ok || width < int32(d.branches)) && in.failing() {
+			in.errorf(d.text.first, "_case %d selects by an integer, but is given something of sort %s", d.branches, in.sortText(v))
+		}
+		if in.hopeless() {
 			return
 		}
-		known, ok := choices[in.find(n.sort)]
-		if !ok {
-			var open bool
-			if known, open = in.spine(n.sort); open {
-				known = max(known, n.value+1)
-			}
-			in.grow(n.at, int(known))
+	}
+	for i := range in.integers {
+		n := &in.integers[i]
+		var ok bool
+		if n.width, ok = settle(n.sort); n.width > MaxArity {
+			in.overArity(n.at)
 		}
-		switch n.choices = min(known, MaxArity); {
-		case known == 0 || !in.unify(n.sort, in.ofTrees(n.choices)):
-			if in.failing() {
-				in.errorf(n.at, "%d is used as having sort %s, but an integer can only be given to _case", n.value, in.sortText(n.sort))
-			}
-		case n.value >= known:
-			if in.failing() {
-				in.errorf(n.at, "%d is out of range: it goes to a _case %d, which selects by 0 to %d", n.value, known, known-1)
-			}
-		default:
-			choices[in.find(n.sort)] = known
+		if !ok && in.failing() {
+			in.errorf(n.at, "%d is used as having sort %s, but an integer can only be given to _case", n.value, in.sortText(n.sort))
 		}
+		if in.hopeless() {
+			return
+		}
+	}
+}
+
+// selectorVar returns the sort of what a _case selects by.
+func (in *inference) selectorVar(d *definition) sortVar {
+	// constructSort put it just before the rule's own arrow.
+	return d.sort - 1
+}
+
+// widen makes v take at least so many arguments, if its result is still unknown.
+func (u *unifier) widen(v sortVar, arity int32) {
+	for range arity {
+		if v = u.find(v); u.nodes[v].arg == tagGround {
+			return
+		}
+		if u.nodes[v].arg == tagUnknown {
+			result := u.unknown()
+			u.nodes[v] = sortNode{groundVar, result}
+		}
+		v = u.nodes[v].result
 	}
 }

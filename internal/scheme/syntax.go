@@ -40,16 +40,28 @@ type term struct {
 	kind termKind
 }
 
+// construct is a piece of HorSat's syntax that becomes a rule of its own at each
+// use, so that each use has its own sort.
+type construct uint8
+
+const (
+	noConstruct    construct = iota
+	constructCase            // x t0 t1 -> x t0 t1
+	constructPair            // x y k -> k x y
+	constructDcons           // p k -> p k
+)
+
 // definition is one "F x y -> body", written or lifted.
 type definition struct {
-	body     []term // empty for a _case, and after a syntax error
-	params   span   // of reader.params
-	text     span   // from the name to just after the period
-	lifted   span   // of reader.rules: the functions inside a written rule
-	next     int32  // another definition of the same nonterminal, or none
-	sort     sortVar
-	captured uint16 // how many of the parameters lambda lifting put in front
-	branches uint16 // of a _case; 0 for anything else
+	body      []term // empty for a construct, and after a syntax error
+	params    span   // of reader.params
+	text      span   // from the name to just after the period
+	lifted    span   // of reader.rules: the functions inside a written rule
+	next      int32  // another definition of the same nonterminal, or none
+	sort      sortVar
+	captured  uint16 // how many of the parameters lambda lifting put in front
+	branches  uint16 // of a _case; 0 for anything else
+	construct construct
 }
 
 // nonterminal is a rule before its definitions are merged.
@@ -65,6 +77,7 @@ type nonterminal struct {
 type terminal struct {
 	name     name
 	at       int32 // its declaration, or else its first use; none for a built-in
+	end      int32 // of its declaration
 	arity    int32 // none until inferred
 	index    int32 // in Scheme.Terminals; none while unused
 	sort     sortVar
@@ -77,7 +90,7 @@ type terminal struct {
 // integer is one occurrence of a number that _case selects by.
 type integer struct {
 	value, at int32
-	choices   int32 // how many branches it selects from
+	width     int32 // how many trees it selects from
 	sort      sortVar
 }
 

@@ -61,6 +61,7 @@ func (p *parser) terminalSection() {
 		p.expected(`a terminal or "End."`)
 		return
 	}
+	p.terminalsEnd = p.at
 	if p.sectionWord(); p.token != tokenEOF {
 		p.expected(`the end of the file after "End."`)
 	}
@@ -75,7 +76,10 @@ func (p *parser) declaration() bool {
 	}
 	t := terminal{name: p.name, at: p.at, arity: none, declared: true}
 	// Even a broken declaration declares the name, so that its uses are not reported too.
-	defer func() { p.declare(t) }()
+	defer func() {
+		t.end = p.previousEnd
+		p.declare(t)
+	}()
 	if p.next(); p.token != tokenArrow {
 		p.expected(`"->" and the arity`)
 		return false
@@ -124,7 +128,7 @@ func (p *parser) declare(t terminal) {
 		b := builtins[index]
 		p.errorf(t.at, "%s is built in as %q and cannot be given another meaning; use another name", b.Name, b.declaration(b.Name))
 	default:
-		old.declared, old.at = true, t.at
+		old.declared, old.at, old.end = true, t.at, t.end
 	}
 }
 

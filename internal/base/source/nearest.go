@@ -66,3 +66,9 @@ func Suggest(nearest string) string {
 	}
 	return "; did you mean " + nearest + "?"
 }
+
+// OneEditApart reports whether two names differ by one character that is added,
+// dropped or replaced, or by one swap of neighbours.
+func OneEditApart(a, b string) bool {
+	return max(len(a), len(b)) <= longestCompared && max(len(a)-len(b), len(b)-len(a)) <= 1 && distance(a, b, 1) == 1
+}
