@@ -3,10 +3,15 @@
 //
 // File and Source check one scheme, in InfSat's or HorSat's syntax. A Session
 // checks one version after another, and works out only what each edit touched.
+// It also gives the evidence for a verdict:
+//
+//   - Session.Witness, a real outcome with as many letters as one asks for;
+//   - Session.Graph, the derivation graph;
+//   - Session.Query and Session.Explain, Datalog over the derived facts.
 //
 // A limit, or the end of the context, gives the verdict Unknown and no error.
-// Errors are for bad input, which they locate by file, line and column, and for
-// a store that cannot be used.
+// Errors are for bad input, which an Error locates by file, line and column, and
+// for a store that cannot be used.
 package check
 
 import (
@@ -20,7 +25,7 @@ import (
 func File(ctx context.Context, path string, options Options) (*Result, error) {
 	text, err := scheme.Load(path)
 	if err != nil {
-		return nil, err
+		return nil, located(err)
 	}
 	return Source(ctx, path, text, options)
 }
@@ -28,7 +33,9 @@ func File(ctx context.Context, path string, options Options) (*Result, error) {
 // Source checks the scheme in text. Messages call it name, and a store files it
 // under name, taken as a path.
 func Source(ctx context.Context, name string, text []byte, options Options) (*Result, error) {
-	s := newSession(options, true)
+	options.Once = true
+	s := NewSession(options)
+	s.resultOnly = true
 	result, err := s.Check(ctx, name, text)
 	if err == nil {
 		err = s.Save(ctx)

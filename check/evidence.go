@@ -17,10 +17,6 @@ import (
 // damaged, or does not prove the scheme unbounded.
 var ErrInvalidCertificate = certificate.ErrInvalid
 
-// ErrStopped is wrapped by the error of Verify when a limit or the end of the
-// context left the question open.
-var ErrStopped = errors.New("stopped before the end")
-
 // Claim is the question that a certificate answers with Unbounded. Its fields
 // are those of Options.
 type Claim struct {
@@ -47,7 +43,7 @@ func (c Claim) String() string {
 // Verify checks a Result.Certificate against the scheme in text, by the typing
 // rules alone, and returns what it proves. If options name any terminals, the
 // certificate must be for just those; if not, it may be for any. Of the other
-// options, only Timeout and MaxMemory apply.
+// options, only Timeout and MaxMemory apply; if they end it, the error wraps ErrStopped.
 func Verify(ctx context.Context, name string, text, encoded []byte, options Options) (Claim, error) {
 	ctx, stop := options.limit(ctx)
 	defer stop()
@@ -67,7 +63,7 @@ func Verify(ctx context.Context, name string, text, encoded []byte, options Opti
 	case endedBy(ctx, err):
 		return Claim{}, fmt.Errorf("%w: %w", ErrStopped, context.Cause(ctx))
 	case err != nil:
-		return Claim{}, err
+		return Claim{}, located(err)
 	case asked.String() != Claim{}.String() && asked.String() != claim.String():
 		return Claim{}, fmt.Errorf("%w: it is for %s, not for %s", ErrInvalidCertificate, claim, asked)
 	}
@@ -86,7 +82,7 @@ func addEvidence(ctx context.Context, result *Result, outcome analysis.Outcome, 
 	if result.Explanation = proof.Explain(); !o.Certificate {
 		return nil
 	}
-	c, err := proof.Certificate(ctx, scheme.Options{Count: o.Count, Each: o.Each, Tree: o.Tree})
+	c, err := proof.Certificate(ctx, o.reading())
 	if err == nil {
 		result.Certificate, err = c.Encode()
 	}

@@ -2,8 +2,10 @@ package check_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
+	"os"
 
 	"infsat-dl/check"
 )
@@ -47,4 +49,180 @@ func ExampleSession() {
 	// Output:
 	// unbounded, max "", resumed: false
 	// bounded, max "1", resumed: true
+}
+
+// flood doubles its requests at each retry.
+const flood = `Grammar.
+S -> Poll ping.
+Poll request -> b (request e) (Poll (Twice request)).
+Twice f x -> f (f x).
+End.
+Terminals. ping -> 1 $. End.`
+
+// checked returns a session that has checked a text.
+func checked(text string) *check.Session {
+	session := check.NewSession(check.Options{})
+	if _, err := session.Check(context.Background(), "flood.inf", []byte(text)); err != nil {
+		log.Fatal(err)
+	}
+	return session
+}
+
+func ExampleError() {
+	_, err := check.Source(context.Background(), "typo.inf", []byte("Grammar.\nS -> Twise e.\nTwice x -> x.\nEnd."), check.Options{})
+	if mistake, ok := errors.AsType[*check.Error](err); ok {
+		fmt.Println(mistake.File, mistake.Line, mistake.Column)
+		fmt.Println(mistake.Message)
+	}
+	// Output:
+	// typo.inf 2 6
+	// Twise is undefined: it has no rule; did you mean Twice?
+}
+
+func ExampleErrors() {
+	_, err := check.ParseQuery("goal", `!typed("S", L, T)`, nil)
+	mistakes, _ := errors.AsType[check.Errors](err)
+	for _, mistake := range mistakes {
+		fmt.Printf("column %d: %.23s\n", mistake.Column, mistake.Message)
+	}
+	// Output:
+	// column 13: variable L is not bound
+	// column 16: variable T is not bound
+}
+
+func ExampleSession_Witness() {
+	witness, err := checked(flood).Witness(context.Background(), check.WitnessOptions{AtLeast: 3})
+	if err != nil {
+		log.Fatal(err)
+	}
+	var names []string
+	for terminal := range witness.Terminals() {
+		names = append(names, terminal.Name)
+	}
+	fmt.Println(witness.Counts, names)
+	if err := witness.WriteText(os.Stdout); err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// map[ping:4] [b b b ping ping ping ping e]
+	// flood.inf: an outcome with 4 ping
+	//   b/2 b/2 b/1 ping ping ping ping e
+}
+
+func ExampleSession_Query() {
+	query, err := check.ParseQuery("goal", `nonterminal(Name, _, Order), Order > 1`, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	answers, err := checked(flood).Query(context.Background(), query)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(answers.Variables, answers.Rows)
+	// Output: [{Name false} {Order true}] [[Poll 2] [Twice 2]]
+}
+
+func ExampleSession_Count() {
+	query, err := check.ParseQuery("goal", `flows(Term, "Poll", "request")`, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(checked(flood).Count(context.Background(), query))
+	// Output: 2 <nil>
+}
+
+func ExampleRules() {
+	var rules check.Rules
+	_, err := rules.Define("uses.dl", `
+		uses(F, G) :- edge(F, _, _, G, _, _, _).
+		uses(F, H) :- uses(F, G), uses(G, H).`)
+	if err != nil {
+		log.Fatal(err)
+	}
+	query, err := check.ParseQuery("goal", `uses("S", G)`, &rules)
+	if err != nil {
+		log.Fatal(err)
+	}
+	answers, err := checked(flood).Query(context.Background(), query)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(rules.Relations(), answers.Rows)
+	fmt.Println(rules.ForgetClause(1), rules.Clauses())
+	fmt.Println(rules.Forget("uses"), rules.Clauses())
+	// Output:
+	// [uses(F, G)] [[Poll] [Twice] [ping]]
+	// <nil> [uses(F, G) :- edge(F, _, _, G, _, _, _).]
+	// <nil> []
+}
+
+func ExampleSession_Relations() {
+	fmt.Println(check.NewSession(check.Options{}).Relations()[:2])
+	// Output: [nonterminal(Name, Sort, Order) typed(Name, Letters, Type)]
+}
+
+func ExampleSession_Explain() {
+	query, err := check.ParseQuery("goal", `typed("Twice", "pr", _)`, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	explanation, err := checked(flood).Explain(context.Background(), query, 1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	body := explanation.Derivations[0].Premises[0]
+	fmt.Printf("%s on line %d has the value %s, and duplicates %s\n", body.Subject, body.Line, body.Value, body.Duplicates)
+	// Output: f (f x) on line 4 has the value 1, and duplicates [f]
+}
+
+func ExampleSession_Graph() {
+	graph, err := checked(flood).Graph(context.Background(), check.GraphOptions{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, edge := range graph.Edges {
+		if edge.Role != check.Aside {
+			fmt.Println(edge.Role, graph.Nodes[edge.From].Nonterminal, "->", graph.Nodes[edge.To].Nonterminal)
+		}
+	}
+	fmt.Printf("%.18s\n", graph.DOT())
+	// Output:
+	// path S -> Poll
+	// cycle Poll -> Poll
+	// digraph derivation
+}
+
+func ExampleSession_Nonterminal() {
+	session := checked("Grammar. S -> Once (fun x -> a x). Once f -> f e. End.")
+	for name := range session.Nonterminals() {
+		if n, err := session.Nonterminal(name); err == nil {
+			fmt.Printf("%s: %s (%s)\n", n.Origin, n.Rule, n.Sort)
+		}
+	}
+	// Unordered output:
+	// rule: S -> Once S/fun1. (o)
+	// rule: Once f -> f e. ((o -> o) -> o)
+	// function: S/fun1 x -> a x. (o -> o)
+}
+
+func ExampleSession_Typings() {
+	session := check.NewSession(check.Options{Full: true})
+	var versions []*check.Typings
+	for _, body := range []string{"e", "a e"} {
+		if _, err := session.Check(context.Background(), "once.inf", []byte("Grammar. S -> "+body+". End.")); err != nil {
+			log.Fatal(err)
+		}
+		versions = append(versions, session.Typings())
+	}
+	fmt.Println(session.Complete(), versions[1].Without(versions[0]))
+	// Output: true [{S pr r}]
+}
+
+func ExampleSession_Dump() {
+	if err := checked("Grammar. S -> b S (a e). End.").Dump(context.Background(), os.Stdout, check.DumpOptions{Typings: true}); err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// Typings:
+	//   S : (pr, r)
 }

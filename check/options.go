@@ -1,6 +1,10 @@
 package check
 
-import "time"
+import (
+	"time"
+
+	"infsat-dl/internal/scheme"
+)
 
 // Options say what to count and how hard to try. The zero value counts the
 // terminals that the file marks, with no limits and no store.
@@ -21,6 +25,9 @@ type Options struct {
 	AssumeSafe bool
 	// Certificate asks for Result.Certificate.
 	Certificate bool
+	// Once tells a Session that it will check one version only. That check is then
+	// quicker and smaller, and any later one starts from nothing.
+	Once bool
 
 	// Timeout, if positive, limits the time of one check.
 	Timeout time.Duration
@@ -39,4 +46,9 @@ type Options struct {
 	// Progress, if set, is called now and then during a long check, on the
 	// goroutine that runs it.
 	Progress func(Stats)
+}
+
+// reading returns the options that the scheme is read with.
+func (o Options) reading() scheme.Options {
+	return scheme.Options{Count: o.Count, Each: o.Each, Tree: o.Tree}
 }

@@ -1,7 +1,6 @@
 package check_test
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -9,29 +8,20 @@ import (
 	"testing"
 
 	"infsat-dl/check"
-	"infsat-dl/internal/analysis"
-	"infsat-dl/internal/analysis/derivation"
 	"infsat-dl/internal/oracle/schemetest"
 	"infsat-dl/persist"
 )
 
 // reachable prints the typings and edges below the start's typings.
-func reachable(t *testing.T, a *analysis.Analysis) []string {
-	graph, err := a.Derivations(context.Background(), 0, a.Typings(0), derivation.Everything)
-	if err != nil {
-		t.Fatal(err)
-	}
-	name := func(j derivation.Judgment) string {
-		return fmt.Sprint(a.Scheme().Rules[j.Rule].Name, j.Own, a.Printer().Type(j.Type, a.Scheme().RuleSort(j.Rule)))
-	}
+func reachable(t *testing.T, s *check.Session) []string {
+	graph, err := s.Graph(t.Context(), check.GraphOptions{MaxNodes: -1})
+	must(t, err)
 	var lines []string
-	for i, j := range graph.Judgments {
-		if j.Kind == derivation.Typing {
-			lines = append(lines, name(j))
-			for _, edge := range graph.Edges(int32(i)) {
-				lines = append(lines, fmt.Sprint(name(j), " => ", name(graph.Judgments[edge.To]), edge.Productive))
-			}
-		}
+	for _, node := range graph.Nodes {
+		lines = append(lines, fmt.Sprint(node.Typing))
+	}
+	for _, edge := range graph.Edges {
+		lines = append(lines, fmt.Sprint(graph.Nodes[edge.From].Typing, " => ", graph.Nodes[edge.To].Typing, edge.Productive))
 	}
 	slices.Sort(lines)
 	return lines
@@ -39,13 +29,12 @@ func reachable(t *testing.T, a *analysis.Analysis) []string {
 
 // observed checks text, and under Exact and Full also returns what is reachable.
 func observed(t *testing.T, s *check.Session, options check.Options, text string) (result *check.Result, lines []string) {
-	ctx := context.Background()
-	if options.Exact && options.Full {
-		ctx = analysis.Observe(ctx, func(a *analysis.Analysis) { lines = reachable(t, a) })
-	}
-	result, err := s.Check(ctx, "edited.inf", []byte(text))
+	result, err := s.Check(t.Context(), "edited.inf", []byte(text))
 	if err != nil {
 		t.Fatalf("%v\n%s", err, text)
+	}
+	if options.Exact && options.Full {
+		lines = reachable(t, s)
 	}
 	return result, lines
 }

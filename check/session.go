@@ -5,28 +5,34 @@ import (
 	"time"
 
 	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/explore/query"
 	"infsat-dl/internal/scheme"
 )
 
-// Session checks successive versions of a scheme. It is not safe for concurrent use.
+// Session checks successive versions of a scheme. Its other methods tell about the
+// version last checked: its facts, its derivations and its outcomes. A text with a
+// mistake does not count as one, nor does a text that a limit kept from being read,
+// whose Result.Rules is 0. The limits of time and memory hold for each call.
+//
+// A session is not safe for concurrent use.
 type Session struct {
 	options  Options
 	analysis *analysis.Analysis
 	archive  archive
-	single   bool // it checks one version, so a stored result spares it the facts
+	last     checked
+	// resultOnly says that nothing will be asked about the facts, so a stored result will do.
+	resultOnly bool
 }
 
 // NewSession returns a session, to be closed after use.
-func NewSession(options Options) *Session { return newSession(options, false) }
-
-func newSession(options Options, single bool) *Session {
+func NewSession(options Options) *Session {
 	// Facts that are neither edited nor stored need no counts, and are quicker.
-	config := analysis.Config{Editable: !single || options.Store != "", Sets: len(options.Each) > 0}
+	config := analysis.Config{Editable: !options.Once || options.Store != "", Sets: len(options.Each) > 0}
 	if options.Exact {
 		config.Without = analysis.Pruning
 	}
 	a := analysis.New(config)
-	return &Session{options: options, analysis: a, archive: archive{options: options, analysis: a}, single: single}
+	return &Session{options: options, analysis: a, archive: archive{options: options, analysis: a}}
 }
 
 // Check checks a version of the scheme, starting from the facts of the last
@@ -41,7 +47,7 @@ func (s *Session) Check(ctx context.Context, name string, text []byte) (*Result,
 		result, err = &Result{Verdict: Unknown, Reason: reasonOf(limited)}, nil
 	}
 	if err != nil {
-		return nil, s.archive.explain(err)
+		return nil, located(s.archive.explain(err))
 	}
 	result.File = name
 	result.Stats.Seconds = time.Since(started).Seconds()
@@ -49,18 +55,19 @@ func (s *Session) Check(ctx context.Context, name string, text []byte) (*Result,
 }
 
 func (s *Session) check(ctx context.Context, name string, text []byte, started time.Time) (*Result, error) {
-	o, observe := s.options, analysis.Observer(ctx)
+	o := s.options
 	version := s.archive.versionOf(name, text)
-	if s.single && observe == nil && !o.Certificate {
+	if s.resultOnly && !o.Certificate {
 		if result, err := s.archive.recall(ctx, version); result != nil || err != nil {
 			return result, err
 		}
 	}
-	read, err := scheme.Read(ctx, name, text, scheme.Options{Count: o.Count, Each: o.Each, Tree: o.Tree})
+	read, err := scheme.Read(ctx, name, text, o.reading())
 	if err != nil {
 		return nil, err
 	}
 	s.analysis.Set(read)
+	s.last = checked{}
 	result := describe(read, o)
 	s.archive.begin(version, result)
 	if !read.Recursive && !o.Full {
@@ -73,9 +80,7 @@ func (s *Session) check(ctx context.Context, name string, text []byte, started t
 		return nil, err
 	}
 	s.archive.end(result)
-	if observe != nil {
-		observe(s.analysis)
-	}
+	s.last = checked{text: text, result: *result, outcome: s.analysis.Outcome(), facts: query.NewFacts(s.analysis)}
 	return result, nil
 }
 

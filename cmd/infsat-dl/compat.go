@@ -13,6 +13,7 @@ import (
 	"golang.org/x/term"
 
 	"infsat-dl/check"
+	"infsat-dl/internal/explore/dump"
 	"infsat-dl/internal/report"
 )
 
@@ -72,8 +73,8 @@ func newCompatCommand(root *cobra.Command, args []string) (*cobra.Command, []str
 	fs.BoolVar(&f.quiet, "q", false, "")
 	fs.BoolVar(&f.assumeSafe, "f", false, "")
 	fs.IntVar(&f.maxRounds, "maxiters", 0, "")
-	fs.StringVar(&f.notation, "tf", string(report.Full), "")
-	for name := range compatSections {
+	fs.StringVar(&f.notation, "tf", string(dump.Full), "")
+	for _, name := range verboseFlags {
 		f.verbose[name] = fs.Bool(name, false, "")
 	}
 	for _, ignored := range []string{"noftty", "nofntty", "nohvo"} {
@@ -129,7 +130,7 @@ func (f *compatFlags) run(cmd *cobra.Command, args []string) (code int, err erro
 		return 0, err
 	case len(args) > 1:
 		return 0, usagef("expected at most one file, but got %q", args)
-	case !slices.Contains([]report.Notation{report.Full, report.Shortened, report.Short}, report.Notation(f.notation)):
+	case !dump.Notation(f.notation).Known():
 		return 0, usagef("-tf wants full, shortened or short, not %q", f.notation)
 	}
 	options.MaxRounds = f.maxRounds

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"runtime"
@@ -11,18 +9,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"infsat-dl/check"
-	"infsat-dl/internal/analysis"
-	"infsat-dl/internal/base/limit"
 	"infsat-dl/internal/report"
 )
 
-// compatSections has the -v flags, and what each adds to the output.
-var compatSections = map[string]report.Sections{
-	"vprep": report.Rules, "vsat": report.Relations, "vtype": report.Typings, "vproof": report.Proofs,
-	"vfinal": report.Typings | report.Graph, "v": report.Rules | report.Graph,
-	"vv":    report.Rules | report.Relations | report.Typings | report.Proofs | report.Graph,
-	"viter": 0, "vprof": 0,
-}
+// verboseFlags are InfSat's flags for more output.
+var verboseFlags = []string{"vprep", "vsat", "vtype", "vproof", "vfinal", "viter", "vprof", "v", "vv"}
 
 func (f *compatFlags) wants(names ...string) bool {
 	return slices.ContainsFunc(names, func(name string) bool { return *f.verbose[name] })
@@ -30,7 +21,7 @@ func (f *compatFlags) wants(names ...string) bool {
 
 // check checks a scheme and prints the detail that the -v flags ask for.
 func (f *compatFlags) check(cmd *cobra.Command, name string, text []byte, options check.Options) (*check.Result, error) {
-	ctx, out := cmd.Context(), cmd.OutOrStdout()
+	out := cmd.OutOrStdout()
 	progress := report.NewProgress(cmd.ErrOrStderr())
 	rounds := func(s check.Stats) {
 		// If the output is broken, a later write says so.
@@ -41,23 +32,8 @@ func (f *compatFlags) check(cmd *cobra.Command, name string, text []byte, option
 	} else if !f.quiet {
 		options.Progress = progress.Update
 	}
-	var sections report.Sections
-	for flag, more := range compatSections {
-		if f.wants(flag) {
-			sections |= more
-		}
-	}
-	var detailErr error
-	if sections != 0 {
-		ctx = analysis.Observe(ctx, func(a *analysis.Analysis) {
-			if progress.Clear(); ctx.Err() == nil {
-				detailErr = f.printDetail(cmd, a, sections)
-			}
-		})
-	}
-	result, err := check.Source(ctx, name, text, options)
-	progress.Clear()
-	if err = cmp.Or(err, detailErr); err != nil {
+	result, err := f.checkAndDump(cmd, name, text, options, progress)
+	if progress.Clear(); err != nil {
 		return nil, err
 	}
 	if f.wants("viter", "vv") {
@@ -72,15 +48,30 @@ func (f *compatFlags) check(cmd *cobra.Command, name string, text []byte, option
 	return result, err
 }
 
-// printDetail has a --timeout of its own, so that a check that ran out of time
-// can still be looked into. Cutting it short leaves the verdict as it is.
-func (f *compatFlags) printDetail(cmd *cobra.Command, a *analysis.Analysis, sections report.Sections) error {
-	ctx, stop := limit.Context(cmd.Context(), f.timeout, 0)
-	defer stop()
-	err := report.Detail(ctx, cmd.OutOrStdout(), a, sections, report.Notation(f.notation))
-	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, context.Canceled) {
-		cmd.PrintErrln("infsat-dl: the detail was cut short")
-		return nil
+// checkAndDump gives the detail a --timeout of its own, so that a check that ran out
+// of time can still be looked into. Cutting it short leaves the verdict as it is.
+func (f *compatFlags) checkAndDump(
+	cmd *cobra.Command, name string, text []byte, options check.Options, progress *report.Progress,
+) (*check.Result, error) {
+	ctx := cmd.Context()
+	stages := check.DumpOptions{
+		Rules: f.wants("vprep", "v", "vv"), Relations: f.wants("vsat", "vv"), Typings: f.wants("vtype", "vfinal", "vv"),
+		Derivations: f.wants("vproof", "vv"), Graph: f.wants("vfinal", "v", "vv"),
 	}
-	return err
+	if stages == (check.DumpOptions{}) {
+		return check.Source(ctx, name, text, options)
+	}
+	stages.Notation = f.notation
+	return checkAndInspect(ctx, name, text, options, func(session *check.Session, _ *check.Result) error {
+		if progress.Clear(); ctx.Err() != nil {
+			return nil
+		}
+		switch err := session.Dump(ctx, cmd.OutOrStdout(), stages); {
+		case errors.Is(err, check.ErrStopped):
+			cmd.PrintErrln("infsat-dl: the detail was cut short")
+		case !errors.Is(err, check.ErrNoScheme):
+			return err
+		}
+		return nil
+	})
 }

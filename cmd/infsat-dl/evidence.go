@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"infsat-dl/check"
-	"infsat-dl/internal/analysis"
 	"infsat-dl/internal/base/source"
 	"infsat-dl/internal/evidence/graph"
 )
@@ -19,8 +18,8 @@ import (
 type evidenceFlags struct {
 	certificate, graph string
 	// What drawing the graph gave.
-	dot    []byte
-	dotErr error
+	drawn    *check.Graph
+	graphErr error
 }
 
 func (f *evidenceFlags) add(cmd *cobra.Command) {
@@ -79,15 +78,10 @@ func (f *evidenceFlags) source(ctx context.Context, name string, text []byte, op
 	if f.graph == "" {
 		return check.Source(ctx, name, text, options)
 	}
-	f.dotErr = graph.ErrNoFacts
-	observed := analysis.Observe(ctx, func(a *analysis.Analysis) { f.dot, f.dotErr = graph.DOT(ctx, a) })
-	result, err := check.Source(observed, name, text, options)
-	if err == nil && result.Reason == check.NonRecursive && !options.Full {
-		// That verdict needed no facts, but the graph does.
-		options.Full = true
-		_, err = check.Source(observed, name, text, options)
-	}
-	return result, err
+	return checkAndInspect(ctx, name, text, options, func(session *check.Session, _ *check.Result) error {
+		f.drawn, f.graphErr = session.Graph(ctx, check.GraphOptions{})
+		return nil
+	})
 }
 
 // finish writes the files, or says why there is nothing to write.
@@ -100,12 +94,12 @@ func (f *evidenceFlags) finish(cmd *cobra.Command, result *check.Result) error {
 	}
 	switch {
 	case f.graph == "":
-	case errors.Is(f.dotErr, graph.ErrNoFacts):
-		cmd.PrintErrf("infsat-dl: %s was not written: %v\n", source.Escape(f.graph), f.dotErr)
-	case f.dotErr != nil:
-		err = errors.Join(err, f.dotErr)
+	case errors.Is(f.graphErr, check.ErrStopped), errors.Is(f.graphErr, check.ErrNoScheme):
+		cmd.PrintErrf("infsat-dl: %s was not written: the check ended before it had a graph\n", source.Escape(f.graph))
+	case f.graphErr != nil:
+		err = errors.Join(err, f.graphErr)
 	default:
-		err = errors.Join(err, graph.Save(cmd.Context(), f.dot, f.graph))
+		err = errors.Join(err, graph.Save(cmd.Context(), f.drawn.DOT(), f.graph))
 	}
 	return err
 }

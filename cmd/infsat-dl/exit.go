@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"infsat-dl/check"
 	"infsat-dl/datalog"
 	"infsat-dl/internal/base/source"
 	"infsat-dl/internal/scheme"
@@ -77,7 +78,7 @@ func finish(cmd *cobra.Command, err error) int {
 // printError writes err to standard error.
 func printError(cmd *cobra.Command, err error) {
 	prefix := "infsat-dl: "
-	if errors.As(err, new(scheme.ErrorList)) || errors.As(err, new(datalog.Errors)) {
+	if errors.As(err, new(check.Errors)) || errors.As(err, new(scheme.ErrorList)) || errors.As(err, new(datalog.Errors)) {
 		prefix = "" // editors look for the place at the start of the line
 	}
 	for line := range strings.Lines(err.Error()) {

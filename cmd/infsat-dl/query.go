@@ -8,10 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"infsat-dl/check"
-	"infsat-dl/internal/analysis"
-	"infsat-dl/internal/base/limit"
 	"infsat-dl/internal/base/source"
-	"infsat-dl/internal/explore/query"
 	"infsat-dl/internal/report"
 )
 
@@ -71,21 +68,21 @@ func (f *queryFlags) run(cmd *cobra.Command, path, goalText string) error {
 	progress := report.NewProgress(cmd.ErrOrStderr())
 	options.Full, options.Progress = true, progress.Update
 
-	// The goal runs while the store is open, so that only the facts it needs are read.
-	var answers *query.Answers
+	var answers *check.Answers
 	var goalErr error
 	complete := false
-	result, err := check.Source(analysis.Observe(cmd.Context(), func(a *analysis.Analysis) {
-		ctx, stop := limit.Context(cmd.Context(), options.Timeout, options.MaxMemory)
-		defer stop()
-		facts := query.NewFacts(a)
-		complete = facts.Complete()
-		if answers, goalErr = goal.Run(ctx, facts); goalErr != nil && ctx.Err() != nil {
+	result, err := checkAndInspect(cmd.Context(), name, text, options, func(session *check.Session, _ *check.Result) error {
+		complete = session.Complete()
+		switch answers, goalErr = session.Query(cmd.Context(), goal); {
+		case errors.Is(goalErr, check.ErrNoScheme): // a limit ended the reading
+			goalErr = nil
+		case errors.Is(goalErr, check.ErrStopped):
 			goalErr = exitWith(exitUndecided, fmt.Errorf("the goal was not answered: %w", goalErr))
 		}
-	}), name, text, options)
+		return nil
+	})
 	progress.Clear()
-	if err == nil && goalErr == nil && answers != nil {
+	if err == nil && answers != nil {
 		err = f.print(cmd, answers)
 	}
 	if err == nil && !complete {
@@ -96,8 +93,8 @@ func (f *queryFlags) run(cmd *cobra.Command, path, goalText string) error {
 }
 
 // prepare finds mistakes in the rules and the goal before a long check.
-func (f *queryFlags) prepare(cmd *cobra.Command, text string) (*query.Goal, error) {
-	var rules query.Rules
+func (f *queryFlags) prepare(cmd *cobra.Command, text string) (*check.Query, error) {
+	var rules check.Rules
 	for _, path := range f.rules {
 		name, text, err := readInput(cmd, path)
 		if err != nil {
@@ -108,22 +105,18 @@ func (f *queryFlags) prepare(cmd *cobra.Command, text string) (*query.Goal, erro
 			return nil, err
 		}
 	}
-	if !query.HasGoal(text) {
-		return rules.Prepare("goal", text)
-	}
-	_, goal, err := rules.Enter("goal", text)
-	return goal, err
+	return check.ParseQuery("goal", text, &rules)
 }
 
-func (f *queryFlags) print(cmd *cobra.Command, answers *query.Answers) error {
+func (f *queryFlags) print(cmd *cobra.Command, answers *check.Answers) error {
 	for _, note := range answers.Notes {
 		cmd.PrintErrln("infsat-dl: note:", note)
 	}
-	write := answers.WriteTSV
+	write := report.AnswerTSV
 	if f.json {
-		write = answers.WriteJSON
+		write = report.AnswerJSON
 	}
-	err := write(cmd.Context(), cmd.OutOrStdout())
+	err := write(cmd.Context(), cmd.OutOrStdout(), answers)
 	if err != nil && errors.Is(err, context.Cause(cmd.Context())) {
 		return exitWith(exitUndecided, errors.New("interrupted"))
 	}

@@ -9,10 +9,8 @@ import (
 
 	"infsat-dl/check"
 	"infsat-dl/internal/base/source"
-	"infsat-dl/internal/evidence/certificate"
 	"infsat-dl/internal/evidence/witness"
 	"infsat-dl/internal/report"
-	"infsat-dl/internal/scheme"
 )
 
 // witnessFlags are the flags of the witness command.
@@ -67,41 +65,31 @@ func (f *witnessFlags) run(cmd *cobra.Command, path string) error {
 		defer cancel()
 	}
 	progress := report.NewProgress(cmd.ErrOrStderr())
-	options.Certificate, options.Progress = true, progress.Update
-	result, err := check.Source(ctx, name, text, options)
-	progress.Clear()
-	if err != nil {
+	options.Progress = progress.Update
+	var outcome *check.Witness
+	result, err := checkAndInspect(ctx, name, text, options, func(session *check.Session, _ *check.Result) (err error) {
+		outcome, err = session.Witness(ctx, check.WitnessOptions{AtLeast: f.atLeast, MaxSteps: f.maxSteps})
 		return err
-	}
-	if result.Verdict != check.Unbounded {
-		return exitWith(exitUndecided, fmt.Errorf("no witness: the verdict on %s is %s (%s), and only an unbounded scheme has one",
-			source.Escape(name), result.Verdict, result.Reason))
-	}
-	outcome, err := f.unroll(ctx, result, text)
+	})
+	progress.Clear()
 	switch {
-	case errors.Is(err, witness.ErrStepLimit):
+	case errors.Is(err, check.ErrNoWitness):
+		return exitWith(exitUndecided, err)
+	case errors.Is(err, check.ErrNoScheme):
+		return exitWith(exitUndecided, fmt.Errorf("no witness: stopped while reading %s (%s)", source.Escape(name), result.Reason))
+	case errors.Is(err, check.ErrStepLimit):
 		return exitWith(exitUndecided, fmt.Errorf("no witness: %s is unbounded, but the limit of %d steps was reached; raise --max-steps or lower --at-least",
 			source.Escape(name), f.maxSteps))
 	case errors.Is(err, context.DeadlineExceeded):
 		return exitWith(exitUndecided, errors.New("no witness: the time limit was reached"))
-	case errors.Is(err, context.Canceled):
+	case errors.Is(err, context.Canceled) && cmd.Context().Err() != nil:
 		return exitWith(exitUndecided, errors.New("no witness: interrupted"))
+	case errors.Is(err, check.ErrStopped):
+		return exitWith(exitUndecided, fmt.Errorf("no witness: %w", err))
 	case err != nil:
 		return err
 	case f.json:
 		return outcome.WriteJSON(cmd.OutOrStdout())
 	}
 	return outcome.WriteText(cmd.OutOrStdout())
-}
-
-func (f *witnessFlags) unroll(ctx context.Context, result *check.Result, text []byte) (*witness.Outcome, error) {
-	c, err := certificate.Parse(result.Certificate)
-	if err != nil {
-		return nil, err
-	}
-	s, err := scheme.Read(ctx, result.File, text, c.Options())
-	if err != nil {
-		return nil, err
-	}
-	return witness.Find(ctx, s, c, f.atLeast, f.maxSteps)
 }

@@ -3,8 +3,6 @@
 package analysis
 
 import (
-	"context"
-
 	"infsat-dl/compile"
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis/types"
@@ -133,19 +131,4 @@ func (a *Analysis) startEngine() error {
 		a.ground[g] = a.engine.Relation(g.String())
 	}
 	return nil
-}
-
-type observerKey struct{}
-
-// Observe returns a context under which package check hands its analysis to
-// observe after each check. It lets this module's commands reach the facts
-// without making them part of the public interface.
-func Observe(ctx context.Context, observe func(*Analysis)) context.Context {
-	return context.WithValue(ctx, observerKey{}, observe)
-}
-
-// Observer returns what Observe put in ctx, or nil.
-func Observer(ctx context.Context) func(*Analysis) {
-	observe, _ := ctx.Value(observerKey{}).(func(*Analysis))
-	return observe
 }

@@ -117,6 +117,9 @@ func figures(r *check.Result) string {
 	return fmt.Sprintf("%s, order %d, %s; %s", count(int64(r.Rules), "rule"), r.Order, safety, work)
 }
 
+// Count gives "1 answer" or "2,000 answers".
+func Count(n int, noun string) string { return count(int64(n), noun) }
+
 // count gives "1 fact" or "2,000 facts".
 func count(n int64, noun string) string {
 	if n != 1 {

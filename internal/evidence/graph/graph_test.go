@@ -30,6 +30,22 @@ func decided(text string, options scheme.Options) *analysis.Analysis {
 	return a
 }
 
+func dotOf(a *analysis.Analysis) ([]byte, error) {
+	picture, err := graph.Draw(context.Background(), a, 0)
+	if err != nil {
+		return nil, err
+	}
+	return picture.DOT(), nil
+}
+
+func save(a *analysis.Analysis, path string) error {
+	dot, err := dotOf(a)
+	if err != nil {
+		return err
+	}
+	return graph.Save(context.Background(), dot, path)
+}
+
 var (
 	nodeLine = regexp.MustCompile(`(?m)^  (n\d+) \[.*?<b>(.*?)</b>.*colspan="2">(\w*)`)
 	edgeLine = regexp.MustCompile(`(?m)^  (n\d+) -> (n\d+) \[label=<(.*)>, style=(\w+), .*penwidth=(.*)\];`)
@@ -50,8 +66,8 @@ func edges(dot []byte) []string {
 	return slices.Sorted(slices.Values(found))
 }
 
-func ExampleDOT() {
-	dot, err := graph.DOT(context.Background(), decided("Grammar. S -> F. F -> b e G. G -> a F. End.", scheme.Options{}))
+func ExamplePicture_DOT() {
+	dot, err := dotOf(decided("Grammar. S -> F. F -> b e G. G -> a F. End.", scheme.Options{}))
 	if err != nil {
 		panic(err)
 	}
@@ -85,7 +101,7 @@ func TestPictures(t *testing.T) {
 		{"long cycle", chain(500, "b e (a R1)"), 15, "R500:pr -> R1:pr +a solid cycle", "15 of 1000 typings"},
 		{"much beside the cycle", strings.Replace(chain(500, "e"), "R1 ->", "S -> b R1 (a S). R1 ->", 1), 1, "S:pr -> S:pr +a solid cycle", "1 of 502"},
 	} {
-		dot, err := graph.DOT(t.Context(), decided(c.text, scheme.Options{}))
+		dot, err := dotOf(decided(c.text, scheme.Options{}))
 		got := edges(dot)
 		if err != nil || len(got) != c.count || c.count > 0 && !slices.Contains(got, c.edge) || !strings.Contains(string(dot), c.note) {
 			t.Errorf("%s: got %v, %d edges %q\n%s", c.name, err, len(got), got, dot)
@@ -94,7 +110,7 @@ func TestPictures(t *testing.T) {
 }
 
 func TestNoFacts(t *testing.T) {
-	if _, err := graph.DOT(t.Context(), analysis.New(analysis.Config{})); !errors.Is(err, graph.ErrNoFacts) {
+	if _, err := dotOf(analysis.New(analysis.Config{})); !errors.Is(err, graph.ErrNoFacts) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -105,7 +121,7 @@ func TestSVG(t *testing.T) {
 	}
 	a := decided("%BEGING S = F' (_fun x -> up x). F' f = or end (f (down' (F' f))). %ENDG", scheme.Options{Each: []string{"up", "down'"}})
 	path := filepath.Join(t.TempDir(), "graph.SVG")
-	if err := graph.WriteFile(t.Context(), a, path); err != nil {
+	if err := save(a, path); err != nil {
 		t.Fatal(err)
 	}
 	svg, err := os.ReadFile(path)
@@ -120,7 +136,7 @@ func TestWithoutGraphviz(t *testing.T) {
 	dir, a := t.TempDir(), decided("Grammar. S -> e. End.", scheme.Options{})
 	t.Setenv("PATH", dir)
 	for file, want := range map[string]string{"g.svg": "needs Graphviz", "g.png": "must end in .dot or .svg", "g.dot": "<nil>"} {
-		err := graph.WriteFile(t.Context(), a, filepath.Join(dir, file))
+		err := save(a, filepath.Join(dir, file))
 		if _, missing := os.Stat(filepath.Join(dir, file)); !strings.Contains(fmt.Sprint(err), want) || (err == nil) != (missing == nil) {
 			t.Errorf("%s: got %v, and then %v", file, err, missing)
 		}

@@ -1,162 +1,132 @@
+// Package graph draws the paper's derivation graph: a node for each typing of a
+// nonterminal, and an edge to each typing that its derivations assume.
 package graph
 
 import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis"
 	"infsat-dl/internal/analysis/derivation"
+	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/evidence"
-	"infsat-dl/internal/scheme"
 )
 
-// Past these sizes nobody can read a picture, and Graphviz takes minutes.
+// Role says what a node or an edge is to the proof of "unbounded". A higher one wins.
+type Role uint8
+
+// The roles.
 const (
-	maxNodes       = 40
-	maxEdges       = 100
-	shownAtEachEnd = 8 // typings of a long path or cycle
+	Aside Role = iota
+	OnPath
+	OnCycle
 )
 
-// role says what a node or an edge is to the proof. A higher one wins.
-type role uint8
-
-const (
-	aside role = iota
-	onPath
-	onCycle
-)
-
-type edge struct {
-	from, to   int32
-	productive scheme.Letters
-	hidden     int // how many typings it passes over
-	role       role
+// Node is a typing.
+type Node struct {
+	Name, Letters, Type string
+	Line                int
+	Role                Role
 }
 
-// picture is the part of a graph that is drawn.
-type picture struct {
-	graph *derivation.Graph
-	nodes []int32
-	roles map[int32]role // of the nodes
-	edges []edge
-	notes []string
+// Edge leads from a typing to one that it assumes.
+type Edge struct {
+	From, To   int      // in Picture.Nodes
+	Productive []string // what is gained on the way
+	Skipped    int      // how many typings it passes over
+	Role       Role
+}
+
+// Picture is the part of a derivation graph that is drawn.
+type Picture struct {
+	Nodes []Node
+	Edges []Edge
+	Total int // typings below the start, drawn or not
+
+	start   Node // drawn alone if it has no typing
+	caption []string
 }
 
 // ErrNoFacts says that the scheme was not searched, or not for long enough.
 var ErrNoFacts = errors.New("there is no graph to draw: the check ended before it had one")
 
-func draw(ctx context.Context, a *analysis.Analysis) (*picture, error) {
+// Draw returns the graph of the scheme last decided, with about maxNodes nodes at
+// most. Zero stands for DefaultMaxNodes, and a negative number for no bound.
+func Draw(ctx context.Context, a *analysis.Analysis, maxNodes int) (*Picture, error) {
 	outcome := a.Outcome()
 	if !a.HasFacts() || outcome.Status == eval.Cancelled {
 		return nil, ErrNoFacts
 	}
-	p := &picture{roles: map[int32]role{}}
+	s := a.Scheme()
+	p := &Picture{start: Node{Name: s.Rules[0].Name, Line: int(s.Rules[0].Pos.Line)}}
+	roots := a.Typings(0)
+	g, lassos, err := read(ctx, a, roots)
+	if err != nil {
+		return nil, err
+	}
+	chosen, part := newSelection(g, maxNodes), "the part nearest the start is"
 	if outcome.Unbounded {
-		growth, err := a.Growth(ctx)
-		if err != nil {
-			return nil, err
-		}
-		p.graph = growth.Graph
-		proof, err := evidence.Find(growth, outcome.Root)
-		if err != nil {
-			return nil, err
-		}
-		p.addProof(proof.Lassos())
+		p.caption = append(p.caption, "Blue: the path from the start. Red and bold: the cycle.")
+		chosen.addProof(ctx, lassos)
+		part = "the path and the cycle are"
 	} else {
-		roots := a.Typings(0)
-		var err error
-		if p.graph, err = a.Derivations(ctx, 0, roots, derivation.Everything); err != nil {
-			return nil, err
-		}
-		p.addNearest(len(roots))
+		chosen.addNearest(ctx, len(roots))
+	}
+	if err := p.describe(ctx, chosen, a.Printer()); err != nil {
+		return nil, err
+	}
+	p.caption = append(p.caption, "Solid edges are productive.")
+	if !chosen.whole {
+		p.caption = append(p.caption, fmt.Sprintf("Only %s shown: %d of %d typings.", part, len(p.Nodes), p.Total))
 	}
 	if outcome.Status != eval.Fixpoint {
-		p.notes = append(p.notes, "The search stopped early: --full may find more typings.")
+		p.caption = append(p.caption, "The search stopped early: --full may find more typings.")
 	}
 	return p, nil
 }
 
-// addProof draws the paths and cycles, and all else if there is room for it.
-func (p *picture) addProof(lassos []evidence.Lasso) {
-	for _, l := range lassos {
-		p.addWalk(l.Path, onPath)
-		p.addWalk(append(slices.Clip(l.Cycle), l.Cycle[0]), onCycle)
+// read returns the derivations of the start, and the cycles that make it unbounded, if any.
+func read(ctx context.Context, a *analysis.Analysis, roots []analysis.Typing) (*derivation.Graph, []evidence.Lasso, error) {
+	if !a.Outcome().Unbounded {
+		g, err := a.Derivations(ctx, 0, roots, derivation.Everything)
+		return g, nil, err
 	}
-	nodes, edges := len(p.nodes), len(p.edges)
-	if slices.ContainsFunc(p.edges, func(e edge) bool { return e.hidden > 0 }) || !p.expand() {
-		p.nodes, p.edges = p.nodes[:nodes], p.edges[:edges]
-		p.notes = append(p.notes, fmt.Sprintf("Only the path and the cycle are shown: %d of %d typings.", nodes, p.typings()))
+	growth, err := a.Growth(ctx)
+	if err != nil {
+		return nil, nil, err
 	}
+	proof, err := evidence.Find(growth, a.Outcome().Root)
+	if err != nil {
+		return nil, nil, err
+	}
+	return growth.Graph, proof.Lassos(), nil
 }
 
-func (p *picture) addNearest(roots int) {
-	for root := range int32(roots) {
-		p.addNode(root, aside)
-	}
-	if !p.expand() {
-		p.notes = append(p.notes, fmt.Sprintf("Only the part nearest the start is shown: %d of %d typings.", len(p.nodes), p.typings()))
-	}
-}
-
-func (p *picture) addWalk(walk []int32, r role) {
-	p.addNode(walk[0], r)
-	for i := 0; i+1 < len(walk); {
-		next := i + 1
-		if i == shownAtEachEnd-1 {
-			next = max(next, len(walk)-shownAtEachEnd)
-		}
-		e := edge{from: walk[i], to: walk[next], hidden: next - i - 1, role: r}
-		for ; i < next; i++ {
-			for _, found := range p.graph.Edges(walk[i]) {
-				if found.To == walk[i+1] {
-					e.productive |= found.Productive
-				}
-			}
-		}
-		p.addNode(e.to, r)
-		p.addEdge(e)
-	}
-}
-
-// expand adds what the nodes lead to, nearest first, and reports whether all of it fitted.
-func (p *picture) expand() bool {
-	for i := 0; i < len(p.nodes); i++ {
-		for _, e := range p.graph.Edges(p.nodes[i]) {
-			if _, drawn := p.roles[e.To]; !drawn && len(p.nodes) >= maxNodes || len(p.edges) >= maxEdges {
-				return false
-			}
-			p.addNode(e.To, aside)
-			p.addEdge(edge{from: p.nodes[i], to: e.To, productive: e.Productive})
-		}
-	}
-	return true
-}
-
-func (p *picture) addNode(typing int32, r role) {
-	old, drawn := p.roles[typing]
-	if p.roles[typing] = max(old, r); !drawn {
-		p.nodes = append(p.nodes, typing)
-	}
-}
-
-func (p *picture) addEdge(e edge) {
-	i := slices.IndexFunc(p.edges, func(old edge) bool { return old.from == e.from && old.to == e.to && old.hidden == e.hidden })
-	if i < 0 {
-		p.edges = append(p.edges, e)
-	} else {
-		p.edges[i].role = max(p.edges[i].role, e.role)
-	}
-}
-
-func (p *picture) typings() int {
-	n := 0
-	for _, j := range p.graph.Judgments {
+// describe puts the chosen nodes and edges in words.
+func (p *Picture) describe(ctx context.Context, chosen *selection, printer types.Printer) error {
+	g := chosen.graph
+	for _, j := range g.Judgments {
 		if j.Kind == derivation.Typing {
-			n++
+			p.Total++
 		}
 	}
-	return n
+	numbers := map[int32]int{}
+	for i, typing := range chosen.nodes {
+		if ctx.Err() != nil {
+			break
+		}
+		j := g.Judgments[typing]
+		rule := &g.Scheme.Rules[j.Rule]
+		numbers[typing] = i
+		p.Nodes = append(p.Nodes, Node{
+			Name: rule.Name, Letters: printer.Letters(j.Own), Type: printer.Type(j.Type, g.Scheme.RuleSort(j.Rule)),
+			Line: int(rule.Pos.Line), Role: chosen.roles[typing],
+		})
+	}
+	for _, e := range chosen.edges {
+		p.Edges = append(p.Edges, Edge{numbers[e.from], numbers[e.to], types.Names(g.Scheme, e.productive), e.skipped, e.role})
+	}
+	return ctx.Err()
 }

@@ -1,5 +1,3 @@
-// Package graph draws the paper's derivation graph: a node for each typing of a
-// nonterminal, and an edge to each typing that its derivations assume.
 package graph
 
 import (
@@ -12,11 +10,10 @@ import (
 	"path/filepath"
 	"strings"
 
-	"infsat-dl/internal/analysis"
 	"infsat-dl/internal/base/source"
 )
 
-// CheckPath returns the error that WriteFile would give for the kind of file
+// CheckPath returns the error that Save would give for the kind of file
 // that path names, so that a long check need not come first.
 func CheckPath(path string) error {
 	switch strings.ToLower(filepath.Ext(path)) {
@@ -29,16 +26,6 @@ func CheckPath(path string) error {
 		return nil
 	}
 	return fmt.Errorf("the graph's file must end in .dot or .svg, and %q does not", path)
-}
-
-// WriteFile draws the graph of the scheme last decided, as DOT or as SVG by the
-// extension of path.
-func WriteFile(ctx context.Context, a *analysis.Analysis, path string) error {
-	dot, err := DOT(ctx, a)
-	if err != nil {
-		return err
-	}
-	return Save(ctx, dot, path)
 }
 
 // Save writes what DOT returned, through Graphviz if path ends in .svg.

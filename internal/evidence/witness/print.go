@@ -15,28 +15,43 @@ import (
 // lineWidth is where the text of an outcome wraps.
 const lineWidth = 80
 
-// item is a terminal of the user's own. Children is set where there are several.
-type item struct {
-	Terminal string `json:"terminal"`
-	Child    int    `json:"child,omitempty"`
-	Children int    `json:"children,omitempty"`
+// Terminal is a terminal of the user's own, with the child taken and the number of children kept.
+type Terminal struct {
+	Name            string
+	Child, Children int
 }
 
-// items leaves out the choices between the rules of one nonterminal, which are
-// not in the tree. It also yields whether the terminal is a leaf.
-func (o *Outcome) items() iter.Seq2[item, bool] {
-	return func(yield func(item, bool) bool) {
+// Terminals leaves out the choices between the rules of one nonterminal, which
+// are not in the tree.
+func (o *Outcome) Terminals() iter.Seq[Terminal] {
+	return func(yield func(Terminal) bool) {
 		for _, n := range o.Nodes {
 			t := &o.Scheme.Terminals[n.Terminal]
-			it := item{Terminal: t.Name, Child: int(n.Child)}
-			if t.All && t.Arity > 1 {
-				it.Children = t.Arity
+			children := t.Arity
+			if !t.All {
+				children = min(children, 1)
 			}
-			if !t.Synthetic && !yield(it, t.Arity == 0) {
+			if !t.Synthetic && !yield(Terminal{t.Name, int(n.Child), children}) {
 				return
 			}
 		}
 	}
+}
+
+// CountsByName returns the count of each letter.
+func (o *Outcome) CountsByName() map[string]int64 {
+	counts := map[string]int64{}
+	for i, n := range o.Counts {
+		counts[o.Scheme.Letters[i]] = n
+	}
+	return counts
+}
+
+// item is a terminal in JSON. Children is set where there are several.
+type item struct {
+	Terminal string `json:"terminal"`
+	Child    int    `json:"child,omitempty"`
+	Children int    `json:"children,omitempty"`
 }
 
 // WriteText writes the counts, and then the outcome as a term: "b/2" takes the
@@ -50,19 +65,19 @@ func (o *Outcome) WriteText(w io.Writer) error {
 	_, _ = out.WriteString(source.Escape(fmt.Sprintf("%s: an outcome with %s", o.Scheme.File, strings.Join(counts, " and "))))
 	var open []int // the children still to end, for each terminal that has several
 	width, startsChild := lineWidth, false
-	for it, isLeaf := range o.items() {
-		word := it.Terminal
+	for it := range o.Terminals() {
+		word := it.Name
 		if it.Child > 0 {
 			word += "/" + strconv.Itoa(it.Child)
 		}
 		if startsChild {
 			word = "(" + word
 		}
-		if startsChild = it.Children > 0; startsChild {
+		if startsChild = it.Children > 1; startsChild {
 			open = append(open, it.Children)
 		}
 		closed := 0
-		for ; isLeaf && len(open) > 0 && !startsChild; closed++ {
+		for ; it.Children == 0 && len(open) > 0 && !startsChild; closed++ {
 			open[len(open)-1]--
 			if startsChild = open[len(open)-1] > 0; !startsChild {
 				open = open[:len(open)-1]
@@ -82,21 +97,21 @@ func (o *Outcome) WriteText(w io.Writer) error {
 // WriteJSON writes one object on one line. The outcome is a flat list, each
 // terminal before its children, as no JSON reader takes a million levels.
 func (o *Outcome) WriteJSON(w io.Writer) error {
-	counts := map[string]int64{}
-	for i, n := range o.Counts {
-		counts[o.Scheme.Letters[i]] = n
-	}
 	head, err := json.Marshal(struct {
 		File   string           `json:"file"`
 		Counts map[string]int64 `json:"counts"`
-	}{o.Scheme.File, counts})
+	}{o.Scheme.File, o.CountsByName()})
 	if err != nil {
 		return err
 	}
 	out := bufio.NewWriter(w) // keeps the first error for Flush
 	_, _ = out.Write(head[:len(head)-1])
 	encoded, gap := map[item][]byte{}, `,"outcome":[`
-	for it := range o.items() {
+	for t := range o.Terminals() {
+		it := item{Terminal: t.Name, Child: t.Child}
+		if t.Children > 1 {
+			it.Children = t.Children
+		}
 		if encoded[it] == nil {
 			if encoded[it], err = json.Marshal(it); err != nil {
 				return err

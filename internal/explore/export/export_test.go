@@ -16,7 +16,6 @@ import (
 
 	"infsat-dl/check"
 	"infsat-dl/datalog"
-	"infsat-dl/internal/analysis"
 	"infsat-dl/internal/explore/export"
 	"infsat-dl/internal/explore/souffle"
 	"infsat-dl/internal/oracle/schemetest"
@@ -41,16 +40,18 @@ func ours(ctx context.Context, dir string) error {
 // checked returns T_G as check --exact --full has it.
 func checked(t *testing.T, text []byte, o scheme.Options) (rows []string) {
 	t.Helper()
-	ctx := analysis.Observe(t.Context(), func(a *analysis.Analysis) {
-		s, p := a.Scheme(), a.Printer()
-		for i, rule := range s.Rules {
-			for _, typing := range a.Typings(int32(i)) {
-				rows = append(rows, rule.Name+"\t"+p.Letters(typing.Own)+"\t"+p.Type(typing.Type, s.RuleSort(int32(i)))+"\n")
-			}
-		}
-	})
-	if _, err := check.Source(ctx, "test", text, check.Options{Count: o.Count, Each: o.Each, Tree: o.Tree, Exact: true, Full: true}); err != nil {
+	session := check.NewSession(check.Options{Count: o.Count, Each: o.Each, Tree: o.Tree, Exact: true, Full: true, Once: true})
+	_, checkErr := session.Check(t.Context(), "test", text)
+	typed, err := check.ParseQuery("test", "typed(F, L, T)", nil)
+	if err := errors.Join(checkErr, err); err != nil {
 		t.Fatal(err)
+	}
+	answers, err := session.Query(t.Context(), typed)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, row := range answers.Rows {
+		rows = append(rows, strings.Join(row, "\t")+"\n")
 	}
 	slices.Sort(rows)
 	return rows

@@ -2,8 +2,8 @@ package query_test
 
 import (
 	"context"
+	"fmt"
 	"log"
-	"os"
 
 	"infsat-dl/internal/analysis"
 	"infsat-dl/internal/explore/query"
@@ -28,14 +28,9 @@ func Example() {
 		log.Fatal(err)
 	}
 	answers, err := goal.Run(ctx, query.NewFacts(a))
-	if err == nil {
-		err = answers.WriteTable(ctx, os.Stdout, 0)
-	}
 	if err != nil {
 		log.Fatal(err)
 	}
-	// Output:
-	// Name  Type
-	// "F"   "(_, r) -> r"
-	// 1 answer
+	fmt.Printf("%d answer: %q\n", answers.Len(), answers.Row(0))
+	// Output: 1 answer: ["F" "(_, r) -> r"]
 }

@@ -14,9 +14,8 @@ import (
 
 // Explanation holds proof trees for the first facts that match an atom.
 type Explanation struct {
-	Trees [][]string // the lines of each
-	More  int        // how many more facts match
-	Cut   bool       // some tree goes on below the depth asked for
+	Trees []*Step
+	More  int // how many more facts match
 }
 
 // maxTrees is how many matching facts Explain draws.
@@ -71,15 +70,14 @@ type match[Fact comparable] struct {
 	fact Fact
 }
 
-func explainFirst[Fact comparable](atom *datalog.Atom, found []match[Fact], draw func(Fact) ([]string, bool)) (*Explanation, error) {
+func explainFirst[Fact comparable](atom *datalog.Atom, found []match[Fact], draw func(Fact) *Step) (*Explanation, error) {
 	if len(found) == 0 {
 		return nil, fmt.Errorf("no derivation has a fact that matches %s", atom)
 	}
 	slices.SortFunc(found, func(a, b match[Fact]) int { return slices.Compare(a.row, b.row) })
 	x := &Explanation{More: max(0, len(found)-maxTrees)}
 	for _, m := range found[:len(found)-x.More] {
-		lines, cut := draw(m.fact)
-		x.Trees, x.Cut = append(x.Trees, lines), x.Cut || cut
+		x.Trees = append(x.Trees, draw(m.fact))
 	}
 	return x, nil
 }
@@ -130,12 +128,12 @@ func (f *Facts) explainTyping(ctx context.Context, atom *datalog.Atom, depth int
 			}, claim{from, derivation.None})
 		}
 	}
-	return explainFirst(atom, found, func(c claim) ([]string, bool) {
+	return explainFirst(atom, found, func(c claim) *Step {
 		root := p.best[c.from]
 		if c.to != derivation.None {
 			root = p.through(c.from, c.to)
 		}
-		return drawTree(root, depth, proofPrinter{&f.notation, g}.expand)
+		return unfold(root, depth, proofPrinter{&f.notation, g}.expand)
 	})
 }
 
@@ -165,11 +163,12 @@ func (g *Goal) explainDefined(ctx context.Context, f *Facts, atom *datalog.Atom,
 			return nil, context.Cause(ctx)
 		}
 	}
-	return explainFirst(atom, found, func(root eval.Fact) ([]string, bool) {
-		return drawTree(root, depth, func(fact eval.Fact) (label string, oldest []eval.Fact) {
+	return explainFirst(atom, found, func(root eval.Fact) *Step {
+		return unfold(root, depth, func(fact eval.Fact) (step *Step, oldest []eval.Fact) {
 			declared := declarations[e.RelationOf(fact)]
 			e.Firings(fact, func(premises []eval.Fact) { oldest = append(oldest[:0], premises...) })
-			return declared.Name + "(" + strings.Join(formatRow(declared.Columns, e.Tuple(fact, nil), &e.Symbols, quote), ", ") + ")", oldest
+			values := formatRow(declared.Columns, e.Tuple(fact, nil), &e.Symbols, quote)
+			return &Step{Subject: declared.Name + "(" + strings.Join(values, ", ") + ")"}, oldest
 		})
 	})
 }

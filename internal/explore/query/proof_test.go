@@ -3,7 +3,6 @@ package query
 import (
 	"fmt"
 	"math/big"
-	"strings"
 	"testing"
 
 	"infsat-dl/internal/analysis/derivation"
@@ -53,7 +52,7 @@ func TestProofsExistAndHaveTheirFlags(t *testing.T) {
 			if j.Kind != derivation.Typing {
 				continue
 			}
-			drawTree(p.best[i], 3, proofPrinter{&f.notation, g}.expand)
+			unfold(p.best[i], 3, proofPrinter{&f.notation, g}.expand)
 			for _, e := range g.Edges(int32(i)) {
 				edges++
 				made := p.through(int32(i), e.To)
@@ -69,7 +68,7 @@ func TestProofsExistAndHaveTheirFlags(t *testing.T) {
 	}
 }
 
-func explain(t *testing.T, f *Facts, fact string, depth int) []string {
+func explain(t *testing.T, f *Facts, fact string, depth int) *Step {
 	t.Helper()
 	goal, err := new(Rules).Prepare("test", fact)
 	if err != nil {
@@ -90,9 +89,9 @@ func TestValueIsTheLargestCountWithoutDuplication(t *testing.T) {
 		}
 		if unfolded := schemetest.Unfold(f.scheme, 2000); unfolded.Complete {
 			compared++
-			root := explain(t, f, fmt.Sprintf(`typed(%q, "pr", _)`, f.name(0)), 0)[0]
-			if !strings.Contains(root, fmt.Sprintf("value %d,", unfolded.Max[0])) {
-				t.Fatalf("got %s, but the largest count is %d\n%s", root, unfolded.Max[0], text)
+			root := explain(t, f, fmt.Sprintf(`typed(%q, "pr", _)`, f.name(0)), 0)
+			if root.Value != fmt.Sprint(unfolded.Max[0]) {
+				t.Fatalf("got %+v, but the largest count is %d\n%s", root, unfolded.Max[0], text)
 			}
 		}
 	})
@@ -109,10 +108,14 @@ func TestHugeValuesAndTrees(t *testing.T) {
 	}
 	f := factsOf(t, text+fmt.Sprintf("D%d x -> a x. End.", levels))
 	tree := explain(t, f, `typed("S", _, _)`, 1<<30)
-	if want := new(big.Int).Lsh(big.NewInt(1), levels).String(); !strings.Contains(tree[0], want) {
-		t.Errorf("got %s, want the value %s", tree[0], want)
+	if want := new(big.Int).Lsh(big.NewInt(1), levels).String(); tree.Value != want {
+		t.Errorf("got the value %s, want %s", tree.Value, want)
 	}
-	if len(tree) > 10*levels || !strings.Contains(strings.Join(tree, "\n"), "as above") {
-		t.Errorf("shared subtrees were drawn again, in %d lines", len(tree))
+	steps, repeated := []*Step{tree}, false
+	for i := 0; i < len(steps); i++ {
+		steps, repeated = append(steps, steps[i].Premises...), repeated || steps[i].Repeated
+	}
+	if len(steps) > 10*levels || !repeated {
+		t.Errorf("shared subtrees were unfolded again, in %d steps", len(steps))
 	}
 }

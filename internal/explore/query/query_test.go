@@ -2,7 +2,6 @@ package query
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -94,7 +93,11 @@ func TestEveryFactPrintsApartAndCanBePastedBack(t *testing.T) {
 	eachRandom(t, 100, func(f *Facts, text string) {
 		for relation := range Relations(f) {
 			all := answer(t, f, "?- "+relation.String())
-			if size, err := new(Rules).Size(t.Context(), f, relation); err != nil || size != all.Len() {
+			whole, err := new(Rules).Prepare("test", relation.String())
+			if err != nil {
+				t.Fatal(err)
+			}
+			if size, err := whole.Count(t.Context(), f); err != nil || size != all.Len() {
 				t.Fatalf("%s has %d facts (%v), which print as %d\n%s", relation, size, err, all.Len(), text)
 			}
 			if all.Len() == 0 {
@@ -104,7 +107,7 @@ func TestEveryFactPrintsApartAndCanBePastedBack(t *testing.T) {
 			if printed := strings.Join(slices.Concat(rowsOf(all)...), "\n"); strings.Contains(printed, "[") || strings.Contains(printed, "former") {
 				t.Fatalf("%s has a value whose sort or rule was not found:\n%s\n%s", relation, printed, text)
 			}
-			pasted := fmt.Sprintf("?- %s(%s)", relation.Name, strings.Join(all.cells(all.Len()/2, quote), ", "))
+			pasted := fmt.Sprintf("?- %s(%s)", relation.Name, strings.Join(formatRow(all.columns, all.values[all.Len()/2*len(all.columns):], all.symbols, quote), ", "))
 			if answer(t, f, pasted).Len() != 1 {
 				t.Fatalf("%s does not hold\n%s", pasted, text)
 			}
@@ -173,24 +176,6 @@ func TestTypeOfUnknownSort(t *testing.T) {
 	typ := f.printer.Table.Prepend(types.Requirement{Position: 2}, f.typings(1)[0].Type)
 	if got, want := f.typ(typ, f.scheme.RuleSort(1)), "[2: (_, r), 1: (_, r)]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
-	}
-}
-
-func TestValuesStayText(t *testing.T) {
-	answers := answer(t, nil, "p(\"tab\\there \\\"?-\\\" \x1b[2J\", -1). /* ?- */ ?- p(Text, N) // ?-")
-	var table, tsv, array strings.Builder
-	if err := errors.Join(answers.WriteTable(t.Context(), &table, 0), answers.WriteTSV(t.Context(), &tsv), answers.WriteJSON(t.Context(), &array)); err != nil {
-		t.Fatal(err)
-	}
-	if all := table.String() + tsv.String() + array.String(); strings.Contains(all, "\x1b") || strings.Count(all, "\t") != 1 {
-		t.Errorf("a control character got through: %q", all)
-	}
-	var decoded []struct {
-		Text string
-		N    int
-	}
-	if err := json.Unmarshal([]byte(array.String()), &decoded); err != nil || decoded[0].Text != "tab\there \"?-\" \x1b[2J" || decoded[0].N != -1 {
-		t.Errorf("%s decodes to %v, %v", &array, decoded, err)
 	}
 }
 

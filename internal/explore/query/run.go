@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"iter"
 	"slices"
-	"strings"
 
 	"infsat-dl/datalog"
 	"infsat-dl/eval"
@@ -143,29 +142,4 @@ func (g *Goal) notes(f *Facts) []string {
 		}
 	}
 	return notes
-}
-
-// Size counts the facts of a relation.
-func (r *Rules) Size(ctx context.Context, f *Facts, of Relation) (int, error) {
-	if from := builtin(of.Name); of.Internal { // whose rows need not be printed to be told apart
-		size := 0
-		for rule := range f.allRules {
-			for range f.stored(from.stored.Name, rule) {
-				size++
-			}
-			if ctx.Err() != nil {
-				return 0, context.Cause(ctx)
-			}
-		}
-		return size, f.analysis.Err()
-	}
-	goal, err := r.Prepare(of.Name, of.Name+"("+strings.Join(slices.Repeat([]string{"_"}, len(of.Columns)), ", ")+")")
-	if err != nil {
-		return 0, err
-	}
-	e, err := goal.evaluate(ctx, f, eval.Options{})
-	if err != nil {
-		return 0, err
-	}
-	return e.Relation(of.Name).Len(), nil
 }

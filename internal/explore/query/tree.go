@@ -10,50 +10,48 @@ import (
 	"infsat-dl/internal/scheme"
 )
 
-// maxTreeLines ends a tree that no one would read to its end, and so bounds the recursion.
-const maxTreeLines = 2000
-
-// treeWriter draws trees whose equal nodes are equal subtrees.
-type treeWriter[Node comparable] struct {
-	depth  int // how many levels to show below the root
-	expand func(Node) (label string, children []Node)
-
-	lines []string
-	shown map[Node]int // how many levels have been drawn below a node
-	cut   bool
+// Step is a node of a proof tree. Package check says what its fields mean.
+type Step struct {
+	Subject, Type, Letters, Environment string
+	Line                                int
+	Value, Counts                       string
+	Duplicates                          []string
+	Target                              bool
+	Premises                            []*Step
+	Cut, Repeated                       bool
 }
 
-func drawTree[Node comparable](root Node, depth int, expand func(Node) (string, []Node)) (lines []string, cut bool) {
-	w := treeWriter[Node]{depth: depth, expand: expand, shown: map[Node]int{}}
-	w.draw(root, "", "", 0)
-	if len(w.lines) == maxTreeLines {
-		w.lines = append(w.lines, fmt.Sprintf("… the tree is cut after %d lines", maxTreeLines))
-	}
-	return w.lines, w.cut
+// maxSteps ends a tree that no one would read to its end, and so bounds the recursion.
+const maxSteps = 2000
+
+// unfolder makes trees of proofs whose equal nodes are equal subtrees.
+type unfolder[Node comparable] struct {
+	expand func(Node) (step *Step, premises []Node)
+	shown  map[Node]int // how many levels have been unfolded below a node
+	steps  int
 }
 
-func (w *treeWriter[Node]) draw(node Node, first, rest string, level int) {
-	if len(w.lines) == maxTreeLines {
-		return
-	}
-	label, children := w.expand(node)
+// unfold returns the tree below a node, depth levels deep.
+func unfold[Node comparable](root Node, depth int, expand func(Node) (*Step, []Node)) *Step {
+	return (&unfolder[Node]{expand: expand, shown: map[Node]int{}}).below(root, depth)
+}
+
+func (u *unfolder[Node]) below(node Node, depth int) *Step {
+	step, premises := u.expand(node)
 	switch {
-	case len(children) == 0:
-	case w.shown[node] >= max(1, w.depth-level):
-		label, children = label+"  as above", nil
-	case level == w.depth:
-		label, children, w.cut = label+"  …", nil, true
+	case len(premises) == 0:
+	case u.shown[node] >= max(1, depth):
+		step.Repeated = true
+	case depth == 0 || u.steps+len(premises) > maxSteps:
+		step.Cut = true
 	default:
-		w.shown[node] = w.depth - level
-	}
-	w.lines = append(w.lines, first+label)
-	for i, child := range children {
-		if i < len(children)-1 {
-			w.draw(child, rest+"├─ ", rest+"│  ", level+1)
-		} else {
-			w.draw(child, rest+"└─ ", rest+"   ", level+1)
+		u.shown[node] = depth
+		u.steps += len(premises)
+		for _, premise := range premises {
+			step.Premises = append(step.Premises, u.below(premise, depth-1))
 		}
 	}
+	return step
 }
 
 // proofPrinter shows proofs as the paper does, with one (@) for all of a head's arguments.
@@ -62,35 +60,31 @@ type proofPrinter struct {
 	graph *derivation.Graph
 }
 
-func (p proofPrinter) expand(made *proof) (string, []*proof) {
+func (p proofPrinter) expand(made *proof) (*Step, []*proof) {
 	j := p.graph.Judgments[made.judgment]
 	r := &p.scheme.Rules[j.Rule]
-	if j.Kind == derivation.Typing {
-		label := fmt.Sprintf("%s : %s  [%s, value %s", r.Name, p.typ(j.Type, p.scheme.RuleSort(j.Rule)), p.printer.Letters(j.Own), p.value(made))
-		if r.Origin == scheme.Written || r.Origin == scheme.Lifted {
-			label += fmt.Sprintf(", line %d", r.Pos.Line)
-		}
-		if label += "]"; made.sought {
-			label += "  ◀ the edge leads here"
-		}
-		return label, []*proof{p.skipName(made.premises[0])}
+	step := &Step{Value: p.value(made), Target: made.sought}
+	if r.Origin == scheme.Written || r.Origin == scheme.Lifted {
+		step.Line = int(r.Pos.Line)
 	}
-	term, typ := p.term(j.Rule, j.Node), p.nodeType(j.Type, j.Rule, j.Node)
-	if j.Kind == derivation.Partial { // a parameter, as the head of an application
-		term, typ = p.scheme.ParamName(j.Rule, r.Nodes[j.Node].Head), p.typ(j.Type, p.headSort(j.Rule, j.Node))
+	switch j.Kind {
+	case derivation.Typing:
+		step.Subject, step.Letters, step.Type = r.Name, p.printer.Letters(j.Own), p.typ(j.Type, p.scheme.RuleSort(j.Rule))
+		return step, []*proof{p.skipName(made.premises[0])}
+	case derivation.Partial: // a parameter, as the head of an application
+		step.Subject, step.Type = p.scheme.ParamName(j.Rule, r.Nodes[j.Node].Head), p.typ(j.Type, p.headSort(j.Rule, j.Node))
+	default:
+		step.Subject, step.Type = p.term(j.Rule, j.Node), p.nodeType(j.Type, j.Rule, j.Node)
 	}
-	label := fmt.Sprintf("⊢ %s : %s  [value %s", term, typ, p.value(made))
 	if j.Env != types.Empty {
-		label = p.env(j.Env, j.Rule) + " " + label
+		step.Environment = p.env(j.Env, j.Rule)
 	}
 	if made.firing.Counted != 0 {
-		label += ", counts " + p.scheme.Terminals[r.Nodes[j.Node].Head].Name
+		step.Counts = p.scheme.Terminals[r.Nodes[j.Node].Head].Name
 	}
-	children, duplicated := p.premises(made)
-	if len(duplicated) > 0 {
-		label += ", duplicates " + strings.Join(duplicated, " and ")
-	}
-	return label + "]", children
+	var premises []*proof
+	premises, step.Duplicates = p.premises(made)
+	return step, premises
 }
 
 // skipName passes over a nonterminal that stands alone, to its typing.

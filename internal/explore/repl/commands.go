@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"infsat-dl/check"
 	"infsat-dl/internal/base/source"
-	"infsat-dl/internal/explore/query"
 )
 
 // command is an entry that starts with a colon.
@@ -107,8 +107,8 @@ func (r *repl) command(ctx context.Context, name, argument string) error {
 		return err
 	case argument != "" && c.usage == "", argument == "" && c.usage != "" && c.usage[0] != '[':
 		return fmt.Errorf("usage: %s", c.synopsis())
-	case c.needsScheme && r.facts == nil:
-		return query.ErrNoScheme
+	case c.needsScheme && !r.loaded():
+		return check.ErrNoScheme
 	}
 	return c.run(r, ctx, argument)
 }
@@ -137,7 +137,10 @@ func (r *repl) help(_ context.Context, topic string) error {
 	case "goals":
 		r.printLines(goalsHelp)
 		r.println("The relations:")
-		for relation := range query.Relations(nil) {
+		for _, relation := range r.session.Relations() {
+			if relation.Internal {
+				continue
+			}
 			r.printf("  %s", relation)
 			r.printf("      %s", relation.About)
 		}

@@ -50,12 +50,7 @@ func (*repl) commandNames(string) (names []string) {
 	return names
 }
 
-func (r *repl) nonterminals(string) []string {
-	if r.facts == nil {
-		return nil
-	}
-	return slices.Collect(r.facts.Names)
-}
+func (r *repl) nonterminals(string) []string { return slices.Collect(r.session.Nonterminals()) }
 
 func (r *repl) quotedNonterminals(word string) []string { return suffixed(r.nonterminals(word), `"`) }
 
@@ -68,7 +63,7 @@ func (r *repl) ownRelations(string) (names []string) {
 
 func (r *repl) relationNames(word string) []string {
 	names := r.ownRelations(word)
-	for relation := range query.Relations(r.facts) {
+	for _, relation := range r.session.Relations() {
 		names = append(names, relation.Name)
 	}
 	return names

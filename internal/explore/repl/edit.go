@@ -9,7 +9,6 @@ import (
 
 	"infsat-dl/check"
 	"infsat-dl/internal/base/source"
-	"infsat-dl/internal/explore/query"
 	"infsat-dl/internal/scheme"
 )
 
@@ -43,7 +42,7 @@ func (r *repl) edit(ctx context.Context, text []byte, madeBy string) error {
 // shownChanges is how many gained or lost typings are listed after an edit.
 const shownChanges = 5
 
-func (r *repl) reportChange(was *check.Result, before *query.Typings) {
+func (r *repl) reportChange(was *check.Result, before *check.Typings) {
 	verdict := "The verdict is the same."
 	if was.Verdict != r.result.Verdict {
 		verdict = fmt.Sprintf("The verdict was %s.", was.Verdict)
@@ -58,9 +57,9 @@ func (r *repl) reportChange(was *check.Result, before *query.Typings) {
 	r.listTypings("-", lost)
 }
 
-func (r *repl) listTypings(sign string, rows [][]string) {
+func (r *repl) listTypings(sign string, rows []check.Typing) {
 	for _, row := range rows[:min(len(rows), shownChanges)] {
-		r.printf(`  %s typed("%s")`, sign, strings.Join(row, `", "`))
+		r.printf(`  %s typed("%s", "%s", "%s")`, sign, row.Nonterminal, row.Letters, row.Type)
 	}
 	if len(rows) > shownChanges {
 		r.printf("  %s … and %s more", sign, humanize.Comma(int64(len(rows)-shownChanges)))

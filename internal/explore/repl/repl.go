@@ -44,7 +44,7 @@ const defaultRows = 30
 type repl struct {
 	Config
 	workspace
-	rules query.Rules
+	rules check.Rules
 	rows  int // how many answers to show; 0 for all
 
 	interactive bool
@@ -55,10 +55,16 @@ type repl struct {
 	warned      bool // the previous entry was a :quit that met unsaved edits
 }
 
+func newREPL(config Config) *repl {
+	// Goals that need no scheme are put to a session that has none.
+	empty := workspace{session: check.NewSession(check.Options{})}
+	return &repl{Config: config, workspace: empty, rows: defaultRows, progress: report.NewProgress(config.Err)}
+}
+
 // Run reads entries until the input ends, the user quits or ctx ends. A mistake
 // in an entry is shown, and is not an error of Run.
 func Run(ctx context.Context, config Config) error {
-	r := &repl{Config: config, rows: defaultRows, progress: report.NewProgress(config.Err)}
+	r := newREPL(config)
 	lines := r.openInput()
 	defer lines.close()
 	if r.interactive {
@@ -68,10 +74,10 @@ func Run(ctx context.Context, config Config) error {
 		r.attempt(ctx, func(ctx context.Context) error { return r.open(ctx, config.File, config.Options, ":load") })
 	}
 	err := r.loop(ctx, &entries{lines: lines})
-	if err == nil && !r.interactive && config.File != "" && r.facts == nil {
+	if err == nil && !r.interactive && config.File != "" && !r.loaded() {
 		err = errNotLoaded
 	}
-	return errors.Join(err, r.outErr, r.closeSession())
+	return errors.Join(err, r.outErr, r.session.Close())
 }
 
 func (r *repl) loop(ctx context.Context, input *entries) error {
@@ -128,25 +134,31 @@ func (r *repl) enter(ctx context.Context, entry string) error {
 	if name, argument, ok := splitCommand(entry); ok {
 		return r.command(ctx, name, argument)
 	}
-	defined, goal, err := r.rules.Enter("input", entry)
+	rules, _, hasGoal := strings.Cut(query.Code(entry), "?-")
+	if !hasGoal {
+		return r.define("input", entry)
+	}
+	// The whole entry is read first, so that a mistake in the goal defines nothing.
+	goal, err := check.ParseQuery("input", entry, &r.rules)
+	if err == nil && strings.TrimSpace(rules) != "" {
+		err = r.define("input", entry[:len(rules)])
+	}
 	if err != nil {
 		return err
-	}
-	r.announce(defined)
-	if goal == nil {
-		return nil
 	}
 	return r.ask(ctx, goal)
 }
 
-func (r *repl) announce(defined []string) {
+func (r *repl) define(name, text string) error {
+	defined, err := r.rules.Define(name, text)
 	if len(defined) > 0 {
 		r.println("defined " + strings.Join(defined, ", "))
 	}
+	return err
 }
 
-func (r *repl) ask(ctx context.Context, goal *query.Goal) error {
-	answers, err := goal.Run(ctx, r.facts)
+func (r *repl) ask(ctx context.Context, goal *check.Query) error {
+	answers, err := r.session.Query(ctx, goal)
 	if err != nil {
 		return err
 	}
@@ -154,11 +166,11 @@ func (r *repl) ask(ctx context.Context, goal *query.Goal) error {
 		r.println("note: " + note)
 	}
 	r.noteIncomplete()
-	return answers.WriteTable(ctx, r.Out, r.rows)
+	return report.AnswerTable(ctx, r.Out, answers, r.rows)
 }
 
 func (r *repl) noteIncomplete() {
-	if r.facts != nil && !r.facts.Complete() {
+	if r.loaded() && !r.session.Complete() {
 		r.println("note: the facts are not the fixpoint, so answers may be missing or wrong; :continue goes on")
 	}
 }
@@ -180,7 +192,7 @@ func (r *repl) complain(err error) {
 		if r.interactive {
 			text = "\n" + text // the terminal has shown ^C
 		}
-	case errors.Is(err, query.ErrNoScheme):
+	case errors.Is(err, check.ErrNoScheme):
 		text += "; :load FILE loads one"
 	case errors.Is(err, limit.ErrTime), errors.Is(err, limit.ErrMemory):
 		text += "; :limit changes it"

@@ -16,7 +16,6 @@ import (
 	"infsat-dl/check"
 	"infsat-dl/internal/base/source"
 	"infsat-dl/internal/oracle/schemetest"
-	"infsat-dl/internal/report"
 	"infsat-dl/persist"
 )
 
@@ -29,9 +28,10 @@ type driver struct {
 
 func start(t *testing.T, options check.Options) driver {
 	screen := new(strings.Builder)
-	r := &repl{Config: Config{Options: options, Out: screen, Err: screen}, progress: report.NewProgress(screen)}
+	r := newREPL(Config{Options: options, Out: screen, Err: screen})
+	r.rows = 0
 	t.Cleanup(func() {
-		if err := r.closeSession(); err != nil {
+		if err := r.session.Close(); err != nil {
 			t.Error(err)
 		}
 	})
@@ -123,10 +123,10 @@ func TestInterruptedLoadSaysSoAndGoesOn(t *testing.T) {
 	writeText(t, "long.inf", text.String()+"F3000 f x -> F0 f x. End.")
 	d := start(t, check.Options{})
 	// It is stopped at the first look at the context after the rules have been read.
-	for looks := 1; d.facts == nil; looks *= 2 {
+	for looks := 1; !d.loaded(); looks *= 2 {
 		ctx, cancel := context.WithCancel(t.Context())
 		err := d.open(&impatient{ctx, cancel, looks}, "long.inf", d.Options, ":load")
-		if cancel(); d.facts == nil && !errors.Is(err, context.Canceled) {
+		if cancel(); !d.loaded() && !errors.Is(err, context.Canceled) {
 			t.Fatal(err)
 		}
 	}

@@ -49,7 +49,7 @@ func (w *workspace) unsaved() bool {
 			return false
 		}
 	}
-	return w.facts != nil
+	return w.loaded()
 }
 
 func (r *repl) save(_ context.Context, argument string) error {

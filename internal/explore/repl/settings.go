@@ -11,8 +11,8 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"infsat-dl/check"
 	"infsat-dl/internal/base/source"
-	"infsat-dl/internal/explore/query"
 	"infsat-dl/internal/report"
 )
 
@@ -25,9 +25,7 @@ func (r *repl) include(ctx context.Context, argument string) error {
 		return err
 	}
 	text, _ = source.Decode(text)
-	defined, err := r.rules.Define(path, string(text))
-	r.announce(defined)
-	return err
+	return r.define(path, string(text))
 }
 
 func (r *repl) defined(context.Context, string) error {
@@ -45,17 +43,15 @@ func (r *repl) forget(_ context.Context, argument string) error {
 	before := len(r.rules.Clauses())
 	switch number, err := strconv.Atoi(argument); {
 	case argument == "*":
-		r.rules = query.Rules{}
+		r.rules = check.Rules{}
 	case err != nil:
 		if err := r.rules.Forget(strings.Fields(strings.ReplaceAll(argument, ",", " "))...); err != nil {
 			return err
 		}
-	case number < 1 || number > before:
+	case r.rules.ForgetClause(number-1) != nil:
 		return fmt.Errorf("there is no rule %d; :defined lists them", number)
-	default:
-		r.rules.ForgetClause(number - 1)
 	}
-	r.println("forgot " + query.Count(before-len(r.rules.Clauses()), "rule"))
+	r.println("forgot " + report.Count(before-len(r.rules.Clauses()), "rule"))
 	return nil
 }
 

@@ -11,11 +11,10 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"infsat-dl/check"
 	"infsat-dl/datalog"
 	"infsat-dl/internal/evidence/graph"
-	"infsat-dl/internal/explore/query"
 	"infsat-dl/internal/report"
-	"infsat-dl/internal/scheme"
 )
 
 func (r *repl) verdict(context.Context, string) error {
@@ -28,43 +27,40 @@ func (r *repl) verdict(context.Context, string) error {
 func bareName(argument string) string { return strings.Trim(strings.TrimSuffix(argument, "."), `"`) }
 
 func (r *repl) rule(_ context.Context, name string) error {
-	rule, err := r.facts.Lookup(bareName(name))
+	n, err := r.session.Nonterminal(bareName(name))
 	if err != nil {
 		return err
 	}
-	s := r.facts.Scheme()
-	where := fmt.Sprintf("line %d", s.Rules[rule].Pos.Line)
-	switch s.Rules[rule].Origin {
-	case scheme.Lifted:
+	where := fmt.Sprintf("line %d", n.Line)
+	switch n.Origin {
+	case check.FromFunction:
 		where = "a function on " + where
-	case scheme.Wrapper:
+	case check.FromTerminal:
 		where = "a terminal that is passed as a value"
-	case scheme.Selector:
+	case check.FromInteger:
 		where = "an integer that _case selects by"
 	}
-	if !s.Rules[rule].Reachable {
+	if !n.Reachable {
 		where += "; not reachable from the start"
 	}
-	r.printf("%s   (* %s *)", s.RuleText(rule), where)
+	r.printf("%s   (* %s *)", n.Rule, where)
 	return nil
 }
 
 func (r *repl) sort(_ context.Context, name string) error {
-	rule, err := r.facts.Lookup(bareName(name))
-	if err != nil {
-		return err
+	n, err := r.session.Nonterminal(bareName(name))
+	if err == nil {
+		r.printf("%s : %s   (* order %d *)", n.Name, n.Sort, n.Order)
 	}
-	s := r.facts.Scheme()
-	r.printf("%s : %s   (* order %d *)", s.Rules[rule].Name, s.SortText(rule), s.RuleOrder(rule))
-	return nil
+	return err
 }
 
 func (r *repl) types(ctx context.Context, name string) error {
-	name = bareName(name)
-	if _, err := r.facts.Lookup(name); err != nil {
+	n, err := r.session.Nonterminal(bareName(name))
+	if err != nil {
 		return err
 	}
-	goal, err := r.rules.Prepare("input", "typed("+datalog.Quote(name)+", Letters, Type)")
+	goal, err := check.ParseQuery("input", "typed("+datalog.Quote(n.Name)+", Letters, Type)", nil)
 	if err != nil {
 		return err
 	}
@@ -86,16 +82,19 @@ func (r *repl) explain(ctx context.Context, argument string) error {
 	if !strings.Contains(fact, "(") {
 		fact = "typed(" + datalog.Quote(bareName(fact)) + ", _, _)"
 	}
-	goal, err := r.rules.Prepare("input", fact)
+	goal, err := check.ParseQuery("input", fact, &r.rules)
 	if err != nil {
 		return err
 	}
 	r.noteIncomplete()
-	x, err := goal.Explain(ctx, r.facts, depth)
+	x, err := r.session.Explain(ctx, goal, depth)
 	if err != nil {
 		return err
 	}
-	for i, tree := range x.Trees {
+	anyCut := false
+	for i, root := range x.Derivations {
+		tree, cut := report.Tree(root)
+		anyCut = anyCut || cut
 		if i > 0 {
 			r.println("")
 		}
@@ -103,28 +102,28 @@ func (r *repl) explain(ctx context.Context, argument string) error {
 			r.println(line)
 		}
 	}
-	if x.Cut {
+	if anyCut {
 		r.printf("… marks what goes on below depth %d; a number after the fact sets the depth.", depth)
 	}
 	if x.More > 0 {
-		r.printf("%s not shown; give more of the values to choose among them.", query.Count(x.More, "more matching fact"))
+		r.printf("%s not shown; give more of the values to choose among them.", report.Count(x.More, "more matching fact"))
 	}
 	return nil
 }
 
 func (r *repl) relations(ctx context.Context, name string) error {
-	var public, internal []query.Relation
-	for relation := range query.Relations(r.facts) {
+	var public, internal []check.Relation
+	for _, relation := range r.session.Relations() {
 		if relation.Internal {
 			internal = append(internal, relation)
 		} else {
 			public = append(public, relation)
 		}
 	}
-	groups := [][]query.Relation{public, r.rules.Relations(), internal}
+	groups := [][]check.Relation{public, r.rules.Relations(), internal}
 	if name != "" {
 		for i := range groups {
-			groups[i] = slices.DeleteFunc(groups[i], func(relation query.Relation) bool { return relation.Name != name })
+			groups[i] = slices.DeleteFunc(groups[i], func(relation check.Relation) bool { return relation.Name != name })
 		}
 		if len(slices.Concat(groups...)) == 0 {
 			return fmt.Errorf("there is no relation %.60s; :relations lists them", name)
@@ -136,7 +135,7 @@ func (r *repl) relations(ctx context.Context, name string) error {
 			r.println(title)
 		}
 		for _, relation := range groups[i] {
-			size, err := r.rules.Size(ctx, r.facts, relation)
+			size, err := r.size(ctx, relation)
 			text := humanize.Comma(int64(size))
 			if ctx.Err() != nil {
 				return context.Cause(ctx)
@@ -152,15 +151,32 @@ func (r *repl) relations(ctx context.Context, name string) error {
 	return nil
 }
 
+// size counts the facts of a relation.
+func (r *repl) size(ctx context.Context, relation check.Relation) (int, error) {
+	all := check.Relation{Name: relation.Name}
+	for i := range relation.Columns {
+		all.Columns = append(all.Columns, "X"+strconv.Itoa(i))
+	}
+	goal, err := check.ParseQuery(relation.Name, all.String(), &r.rules)
+	if err != nil {
+		return 0, err
+	}
+	return r.session.Count(ctx, goal)
+}
+
 func (r *repl) graph(ctx context.Context, argument string) error {
 	path := filePath(argument)
 	if _, isScheme := r.onDisk[absolute(path)]; isScheme {
 		return errors.New("the graph would overwrite a scheme")
 	}
-	if !r.facts.Complete() {
+	if !r.session.Complete() {
 		return errors.New("the facts are not the fixpoint; :continue goes on")
 	}
-	if err := graph.WriteFile(ctx, r.analysis, path); err != nil {
+	drawn, err := r.session.Graph(ctx, check.GraphOptions{})
+	if err != nil {
+		return err
+	}
+	if err := graph.Save(ctx, drawn.DOT(), path); err != nil {
 		return err
 	}
 	r.println("wrote " + path)

@@ -12,9 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"infsat-dl/check"
-	"infsat-dl/internal/analysis"
 	"infsat-dl/internal/base/limit"
-	"infsat-dl/internal/explore/query"
 	"infsat-dl/internal/report"
 	"infsat-dl/internal/scheme"
 )
@@ -34,20 +32,12 @@ type workspace struct {
 	// onDisk has the text of each file when it was last read or written, by absolute path.
 	onDisk map[string][]byte
 
-	// These are nil until a scheme has been loaded.
-	session  *check.Session
-	analysis *analysis.Analysis
-	result   *check.Result
-	facts    *query.Facts
-	typings  *query.Typings // of facts, once a change has been reported
+	session *check.Session
+	result  *check.Result  // nil until a scheme has been loaded
+	typings *check.Typings // of the current version, once a change has been reported
 }
 
-func (w *workspace) closeSession() error {
-	if w.session == nil {
-		return nil
-	}
-	return w.session.Close()
-}
+func (w *workspace) loaded() bool { return w.result != nil }
 
 func (v version) sameQuestion(other version) bool {
 	return v.path == other.path && reflect.DeepEqual(v.options, other.options)
@@ -62,16 +52,15 @@ func question(o check.Options) check.Options {
 // current version stays.
 func (r *repl) adopt(ctx context.Context, v version) error {
 	session := r.session
-	if session == nil || !v.sameQuestion(r.current) {
+	if !r.loaded() || !v.sameQuestion(r.current) {
 		// The limits come with ctx, so that :limit can change them.
 		o := v.options
 		o.Full, o.Store, o.ShareStore, o.Progress = true, r.Options.Store, true, r.progress.Update
 		session = check.NewSession(o)
 	}
-	var checked *analysis.Analysis
-	result, err := session.Check(analysis.Observe(ctx, func(a *analysis.Analysis) { checked = a }), v.path, v.text)
+	result, err := session.Check(ctx, v.path, v.text)
 	r.progress.Clear()
-	if err == nil && checked == nil {
+	if err == nil && result.Rules == 0 {
 		err = fmt.Errorf("%w before %s was analysed", context.Cause(ctx), v.path)
 	}
 	if err != nil {
@@ -81,15 +70,14 @@ func (r *repl) adopt(ctx context.Context, v version) error {
 		return err
 	}
 	if session != r.session {
-		if err := r.closeSession(); err != nil {
+		if err := r.session.Close(); err != nil {
 			r.complain(err)
 		}
 	}
 	if result.Reason == check.Interrupted && errors.Is(context.Cause(ctx), limit.ErrMemory) {
 		result.Reason = check.MemoryLimit
 	}
-	r.current, r.session, r.analysis, r.result = v, session, checked, result
-	r.facts, r.typings = query.NewFacts(checked), nil
+	r.current, r.session, r.result, r.typings = v, session, result, nil
 	return nil
 }
 
@@ -97,9 +85,9 @@ func (r *repl) adopt(ctx context.Context, v version) error {
 // adopted is called once the version is the current one.
 func (r *repl) change(ctx context.Context, v version, adopted func()) error {
 	was, before := r.result, r.typings
-	continues := r.facts != nil && v.sameQuestion(r.current) && r.facts.Complete()
+	continues := r.loaded() && v.sameQuestion(r.current) && r.session.Complete()
 	if continues && before == nil {
-		before = r.facts.Typings()
+		before = r.session.Typings()
 	}
 	if err := r.adopt(ctx, v); err != nil {
 		return err
@@ -111,8 +99,8 @@ func (r *repl) change(ctx context.Context, v version, adopted func()) error {
 	if err := report.Result(r.Out, r.result); err != nil {
 		return err
 	}
-	if continues && r.facts.Complete() {
-		r.typings = r.facts.Typings()
+	if continues && r.session.Complete() {
+		r.typings = r.session.Typings()
 		r.reportChange(was, before)
 	}
 	r.noteIncomplete()
@@ -124,7 +112,7 @@ func (r *repl) change(ctx context.Context, v version, adopted func()) error {
 
 // advance is a change that :undo can take back.
 func (r *repl) advance(ctx context.Context, v version, adopted func()) error {
-	previous, loaded := r.current, r.facts != nil
+	previous, loaded := r.current, r.loaded()
 	return r.change(ctx, v, func() {
 		if same := v.sameQuestion(previous) && bytes.Equal(v.text, previous.text); loaded && !same {
 			r.earlier = append(r.earlier, previous)
@@ -138,7 +126,7 @@ func (r *repl) advance(ctx context.Context, v version, adopted func()) error {
 // open reads a file and makes it the current version.
 func (r *repl) open(ctx context.Context, path string, options check.Options, madeBy string) error {
 	v := version{path: path, options: question(options), madeBy: madeBy}
-	if r.facts == nil {
+	if !r.loaded() {
 		r.current = v // so that :reload can try again
 	}
 	var err error
@@ -188,16 +176,16 @@ func (r *repl) load(ctx context.Context, argument string) error {
 
 func (r *repl) reload(ctx context.Context, _ string) error {
 	if r.current.path == "" {
-		return query.ErrNoScheme
+		return check.ErrNoScheme
 	}
 	return r.open(ctx, r.current.path, r.current.options, ":reload")
 }
 
 func (r *repl) goOn(ctx context.Context, _ string) error {
 	switch {
-	case r.facts == nil:
+	case !r.loaded():
 		return r.reload(ctx, "")
-	case r.facts.Complete():
+	case r.session.Complete():
 		r.println("the facts are the fixpoint already")
 		return nil
 	}

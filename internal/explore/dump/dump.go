@@ -1,4 +1,5 @@
-package report
+// Package dump writes out every stage of an analysis, a line at a time.
+package dump
 
 import (
 	"bufio"
@@ -16,44 +17,46 @@ import (
 	"infsat-dl/internal/scheme"
 )
 
-// Sections is a set of the parts of an analysis that Detail can write.
-type Sections uint8
+// Options choose the sections, which are written in this order.
+type Options struct {
+	Rules       bool // the normal form, with sorts
+	Relations   bool // how many facts each relation has
+	Typings     bool // T_G
+	Derivations bool // of each typing that the start needs
+	Graph       bool // the derivation graph below the start
+	Notation    string
+}
 
-// The sections, in the order in which they are written.
-const (
-	Rules     Sections = 1 << iota // the normal form, with sorts
-	Relations                      // how many facts each relation has
-	Typings                        // T_G
-	Proofs                         // a derivation of each typing that the start needs
-	Graph                          // the derivation graph below the start
-)
-
-// Detail writes sections of an analysis that has been decided. If ctx ends, it
+// Write writes sections of an analysis that has been decided. If ctx ends, it
 // stops at the end of a line and returns the error of ctx.
-func Detail(ctx context.Context, w io.Writer, a *analysis.Analysis, sections Sections, notation Notation) error {
+func Write(ctx context.Context, w io.Writer, a *analysis.Analysis, o Options) error {
+	notation := cmp.Or(Notation(o.Notation), Full)
+	if !notation.Known() {
+		return fmt.Errorf("the notation must be full, shortened or short, not %q", notation)
+	}
 	d := &detail{ctx: ctx, out: bufio.NewWriter(w), analysis: a, scheme: a.Scheme(), printer: a.Printer(), notation: notation}
-	if a.HasFacts() && sections&(Proofs|Graph) != 0 {
+	if a.HasFacts() && (o.Derivations || o.Graph) {
 		var err error
 		if d.graph, err = a.Derivations(ctx, 0, a.Typings(0), derivation.Everything); err != nil {
 			return err
 		}
 	}
 	for _, part := range []struct {
-		section Sections
-		title   string
-		write   func()
+		wanted, needsFacts bool
+		title              string
+		write              func()
 	}{
-		{Rules, "Rules, after lambda lifting and eta-expansion:", d.rules},
-		{Relations, "Facts in each relation:", d.relations},
-		{Typings, "Typings:", d.typings},
-		{Proofs, "Derivations, each judgment above its premises:", d.proofs},
-		{Graph, "Derivation graph below the start (+ marks a productive edge):", d.edges},
+		{o.Rules, false, "Rules, after lambda lifting and eta-expansion:", d.rules},
+		{o.Relations, true, "Facts in each relation:", d.relations},
+		{o.Typings, true, "Typings:", d.typings},
+		{o.Derivations, true, "Derivations, each judgment above its premises:", d.proofs},
+		{o.Graph, true, "Derivation graph below the start (+ marks a productive edge):", d.edges},
 	} {
-		if sections&part.section == 0 {
+		if !part.wanted {
 			continue
 		}
 		d.line(0, part.title)
-		if part.section == Rules || a.HasFacts() {
+		if !part.needsFacts || a.HasFacts() {
 			part.write()
 		} else {
 			d.line(1, "none: the verdict needed no facts; --full derives them")

@@ -1,4 +1,4 @@
-package report
+package dump
 
 import "strings"
 
@@ -11,6 +11,9 @@ const (
 	Shortened Notation = "shortened" // (np, (pr, np -> r) -> r)
 	Short     Notation = "short"     // (np -> pr) -> np
 )
+
+// Known reports whether n is one of the notations.
+func (n Notation) Known() bool { return n == Full || n == Shortened || n == Short }
 
 // apply rewrites text in the full notation, in which every parenthesis opens a
 // pair of letters and a type.

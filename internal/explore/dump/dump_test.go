@@ -1,4 +1,4 @@
-package report
+package dump_test
 
 import (
 	"context"
@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"infsat-dl/check"
-	"infsat-dl/internal/analysis"
 )
 
 // cancelingWriter ends a context when the first text reaches it.
@@ -21,19 +20,19 @@ func (w *cancelingWriter) Write(p []byte) (int, error) {
 	return w.Builder.Write(p)
 }
 
-func TestDetailStopsWithItsContext(t *testing.T) {
+func TestDumpStopsWithItsContext(t *testing.T) {
 	const depth = 1000
 	text := "Grammar. S -> b e " + strings.Repeat("(a ", depth) + "S" + strings.Repeat(")", depth) + ". End."
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	out := &cancelingWriter{cancel: cancel}
-	var detailErr error
-	observed := analysis.Observe(t.Context(), func(a *analysis.Analysis) { detailErr = Detail(ctx, out, a, Proofs|Graph, Full) })
-	if _, err := check.Source(observed, "deep.inf", []byte(text), check.Options{}); err != nil {
+	session := check.NewSession(check.Options{})
+	if _, err := session.Check(ctx, "deep.inf", []byte(text)); err != nil {
 		t.Fatal(err)
 	}
+	err := session.Dump(ctx, out, check.DumpOptions{Derivations: true, Graph: true})
 	lines := strings.Count(out.String(), "\n")
-	if !errors.Is(detailErr, context.Canceled) || lines == 0 || lines >= depth || !strings.HasSuffix(out.String(), "\n") {
-		t.Errorf("got %v after %d lines, want a stop after a few whole lines", detailErr, lines)
+	if !errors.Is(err, context.Canceled) || lines == 0 || lines >= depth || !strings.HasSuffix(out.String(), "\n") {
+		t.Errorf("got %v after %d lines, want a stop after a few whole lines", err, lines)
 	}
 }

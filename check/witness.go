@@ -1,0 +1,102 @@
+package check
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+
+	"infsat-dl/internal/base/source"
+	"infsat-dl/internal/evidence"
+	"infsat-dl/internal/evidence/witness"
+)
+
+// ErrNoWitness is wrapped by the error of Session.Witness when the verdict does
+// not show that there is such an outcome.
+var ErrNoWitness = errors.New("no witness")
+
+// ErrStepLimit is wrapped by the error of Session.Witness when the outcome takes
+// more than WitnessOptions.MaxSteps to reach.
+var ErrStepLimit = witness.ErrStepLimit
+
+// WitnessOptions say which outcome is wanted.
+type WitnessOptions struct {
+	// AtLeast is how many of each letter the outcome has, or more.
+	AtLeast int64
+	// MaxSteps bounds the steps of reduction. Zero stands for ten million, which
+	// take about a second.
+	MaxSteps int64
+}
+
+// Witness is a real outcome of a scheme: a finite part of its tree, with one
+// child of each choice and all the children of every other terminal.
+type Witness struct {
+	// Counts says how many of each letter the outcome has.
+	Counts map[string]int64
+
+	outcome *witness.Outcome
+}
+
+// Terminal is a node of an outcome.
+type Terminal struct {
+	Name string
+	// Child is the child that is taken, from 1, where there is a choice. Elsewhere it is 0.
+	Child int
+	// Children is how many children the outcome has here: 0 at a leaf, and more
+	// than 1 only for a terminal that needs them all.
+	Children int
+}
+
+// Witness returns an outcome of the version last checked, which must be unbounded.
+// The outcome goes round each cycle as few times as it takes.
+func (s *Session) Witness(ctx context.Context, options WitnessOptions) (*Witness, error) {
+	return inspect(ctx, s, func(ctx context.Context) (*Witness, error) {
+		outcome, err := s.findOutcome(ctx, options)
+		if err != nil {
+			return nil, err
+		}
+		return &Witness{Counts: outcome.CountsByName(), outcome: outcome}, nil
+	})
+}
+
+func (s *Session) findOutcome(ctx context.Context, options WitnessOptions) (*witness.Outcome, error) {
+	switch result := &s.last.result; {
+	case s.last.facts == nil:
+		return nil, ErrNoScheme
+	case options.AtLeast < 0 || options.MaxSteps < 0:
+		return nil, errors.New("AtLeast and MaxSteps must not be negative")
+	case result.Verdict != Unbounded:
+		return nil, fmt.Errorf("%w: the verdict on %s is %s (%s), and only an unbounded scheme has one",
+			ErrNoWitness, source.Escape(s.last.facts.Scheme().File), result.Verdict, result.Reason)
+	}
+	found := s.last.outcome
+	proof, err := evidence.Find(found.Growth, found.Root)
+	if err != nil {
+		return nil, err
+	}
+	c, err := proof.Certificate(ctx, s.options.reading())
+	if err != nil {
+		return nil, err
+	}
+	return witness.Find(ctx, found.Growth.Graph.Scheme, c, options.AtLeast, cmp.Or(options.MaxSteps, witness.DefaultMaxSteps))
+}
+
+// Terminals yields the outcome from the root down, each terminal before its children.
+func (w *Witness) Terminals() iter.Seq[Terminal] {
+	return func(yield func(Terminal) bool) {
+		for t := range w.outcome.Terminals() {
+			if !yield(Terminal(t)) {
+				return
+			}
+		}
+	}
+}
+
+// WriteText writes the counts, and then the outcome as a term: "b/2" takes the
+// second child of b, and the children of a terminal that needs several are in parentheses.
+func (w *Witness) WriteText(out io.Writer) error { return w.outcome.WriteText(out) }
+
+// WriteJSON writes the object that "infsat-dl witness --json" prints.
+func (w *Witness) WriteJSON(out io.Writer) error { return w.outcome.WriteJSON(out) }
