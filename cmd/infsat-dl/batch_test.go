@@ -68,7 +68,12 @@ type batchProcess struct {
 
 func (f batchFolder) start(args ...string) *batchProcess {
 	f.Helper()
-	p := &batchProcess{Cmd: exec.CommandContext(f.Context(), binary(f), args...)}
+	return f.startCommand(exec.CommandContext(f.Context(), binary(f), args...))
+}
+
+func (f batchFolder) startCommand(cmd *exec.Cmd) *batchProcess {
+	f.Helper()
+	p := &batchProcess{Cmd: cmd}
 	p.Dir, p.Stdout, p.Stderr = f.dir, &p.stdout, &p.stderr
 	if err := p.Start(); err != nil {
 		f.Fatal(err)

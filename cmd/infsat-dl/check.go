@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"infsat-dl/check"
+	"infsat-dl/internal/base/limit"
 	"infsat-dl/internal/report"
 )
 
@@ -66,13 +67,14 @@ func (f *checkFlags) run(cmd *cobra.Command, path string) error {
 	if err := f.evidence.validate(cmd, path, f.watch); err != nil {
 		return err
 	}
-	defer f.limitMemory()()
 	if f.watch {
 		return f.watchFile(cmd, path, options)
 	}
 
 	name, text, err := readInput(cmd, path)
-	if err != nil {
+	if errors.Is(err, limit.ErrMemory) {
+		return exitWith(exitUndecided, f.print(cmd, &check.Result{File: name, Verdict: check.Unknown, Reason: check.MemoryLimit}))
+	} else if err != nil {
 		return err
 	}
 	progress := report.NewProgress(cmd.ErrOrStderr())

@@ -53,7 +53,6 @@ program.dl and its .facts files, from which run or Soufflé derives T_G again.`,
 }
 
 func (f *schemeFlags) export(cmd *cobra.Command, s *scheme.Scheme, dir string) error {
-	defer f.limitMemory()()
 	ctx, stop := limit.Context(cmd.Context(), f.timeout, int64(f.maxMemory))
 	defer stop()
 	err := export.Write(ctx, dir, s, export.Options{Sets: len(f.each) > 0})
@@ -65,7 +64,7 @@ func (f *schemeFlags) export(cmd *cobra.Command, s *scheme.Scheme, dir string) e
 	return printf(cmd, "wrote %s and its facts\n", source.Escape(filepath.Join(dir, export.ProgramFile)))
 }
 
-// readScheme reads the scheme at path, or on standard input, within the time limit.
+// readScheme reads the scheme at path, or on standard input, within the limits.
 func (f *schemeFlags) readScheme(cmd *cobra.Command, path string) (*scheme.Scheme, error) {
 	o, err := f.options()
 	if err != nil {
@@ -75,15 +74,11 @@ func (f *schemeFlags) readScheme(cmd *cobra.Command, path string) (*scheme.Schem
 	if err != nil {
 		return nil, err
 	}
-	ctx := cmd.Context()
-	if o.Timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, o.Timeout)
-		defer cancel()
-	}
+	ctx, stop := limit.Context(cmd.Context(), o.Timeout, o.MaxMemory)
+	defer stop()
 	s, err := scheme.Read(ctx, name, text, scheme.Options{Count: o.Count, Each: o.Each, Tree: o.Tree})
 	if err != nil && ctx.Err() != nil {
-		return nil, exitWith(exitUndecided, fmt.Errorf("stopped while reading %s", name))
+		return nil, exitWith(exitUndecided, fmt.Errorf("stopped while reading %s: %w", name, context.Cause(ctx)))
 	}
 	return s, err
 }

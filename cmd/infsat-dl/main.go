@@ -10,6 +10,7 @@ import (
 	"syscall"
 
 	"infsat-dl/internal/base/heap"
+	_ "infsat-dl/internal/base/heap/threads"
 )
 
 func main() {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"os"
 
@@ -8,6 +9,7 @@ import (
 	"golang.org/x/term"
 
 	"infsat-dl/datalog"
+	"infsat-dl/internal/base/limit"
 	"infsat-dl/internal/explore/souffle"
 )
 
@@ -35,8 +37,12 @@ between the values. A feature of Soufflé that is outside the subset is refused 
 			if file, ok := options.Stdout.(*os.File); ok {
 				options.Terminal = term.IsTerminal(int(file.Fd()))
 			}
-			err = souffle.Run(cmd.Context(), program, options)
-			if err != nil && cmd.Context().Err() != nil {
+			ctx, stop := limit.Context(cmd.Context(), 0, 0) // for a ulimit
+			defer stop()
+			switch err = souffle.Run(ctx, program, options); {
+			case err != nil && errors.Is(context.Cause(ctx), limit.ErrMemory):
+				return exitWith(exitUndecided, limit.ErrMemory)
+			case err != nil && ctx.Err() != nil:
 				return exitWith(exitUndecided, errors.New("interrupted"))
 			}
 			return err

@@ -39,7 +39,6 @@ func verify(cmd *cobra.Command, flags *schemeFlags, schemePath, certificatePath 
 	if schemePath == "-" && certificatePath == "-" {
 		return usagef("only one of the files can be standard input")
 	}
-	defer flags.limitMemory()()
 	name, text, err := readInput(cmd, schemePath)
 	if err != nil {
 		return err

@@ -1,10 +1,11 @@
 package scheme
 
 import (
-	"bytes"
 	"fmt"
 	"io"
 	"os"
+
+	"infsat-dl/internal/base/limit"
 )
 
 // Load returns the contents of a file, refusing one of more than MaxBytes
@@ -23,7 +24,7 @@ func LoadFrom(name string, r io.Reader) ([]byte, error) {
 	return loadAtMost(name, r, MaxBytes)
 }
 
-func loadAtMost(name string, r io.Reader, limit int64) ([]byte, error) {
+func loadAtMost(name string, r io.Reader, most int64) ([]byte, error) {
 	size := int64(0)
 	if f, ok := r.(*os.File); ok {
 		if info, err := f.Stat(); err == nil && info.IsDir() {
@@ -32,17 +33,17 @@ func loadAtMost(name string, r io.Reader, limit int64) ([]byte, error) {
 			size = info.Size()
 		}
 	}
-	if size > limit {
+	if size > most {
 		return nil, tooLarge(name)
 	}
-	text := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
-	if _, err := text.ReadFrom(io.LimitReader(r, limit+1)); err != nil {
+	text, err := limit.ReadAll(io.LimitReader(r, most+1), size)
+	if err != nil {
 		return nil, fmt.Errorf("reading %s: %w", name, err)
 	}
-	if int64(text.Len()) > limit {
+	if int64(len(text)) > most {
 		return nil, tooLarge(name)
 	}
-	return text.Bytes(), nil
+	return text, nil
 }
 
 func tooLarge(file string) error {

@@ -1,6 +1,5 @@
-// Package heap tunes the Go runtime for a process whose heap is mostly large
-// arrays of numbers that only grow. It affects the whole process, so it is for
-// package main to call.
+// Package heap measures the memory of the process, and tunes the Go runtime for
+// a heap that is mostly large arrays of numbers that only grow.
 package heap
 
 import (
@@ -9,7 +8,10 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"time"
 	"unsafe"
 )
@@ -26,23 +28,29 @@ const (
 	reserveAfter = 5 * time.Millisecond
 )
 
+// tuned says that the process is one of our commands, and not a program that
+// imports us and has its own plans for the runtime.
+var tuned atomic.Bool
+
 // Tune paces the collector, unless GOGC is set, and backs the heap with huge
-// pages where the system offers them on request.
+// pages where the system offers them on request. It also turns on Ceiling and
+// KeepUnder. It affects the whole process, so it is for package main to call.
 func Tune() {
+	tuned.Store(true)
 	t := &tuner{pace: os.Getenv("GOGC") == ""}
 	t.setPace(0)
 	time.AfterFunc(reserveAfter, func() {
-		t.huge = hugePagesOnRequest()
+		t.huge = canReserve()
 		t.adjust()
 	})
 }
 
 type tuner struct {
 	pace, huge bool
-	reserved   uint64 // the size of heap up to which pages are huge
+	reserved   int64 // the size of heap up to which pages are huge
 }
 
-func (t *tuner) setPace(live uint64) {
+func (t *tuner) setPace(live int64) {
 	if t.pace {
 		debug.SetGCPercent(max(garbagePercent, int(100*minGarbage/max(live, baseHeap))))
 	}
@@ -50,31 +58,70 @@ func (t *tuner) setPace(live uint64) {
 
 // adjust runs again after every collection.
 func (t *tuner) adjust() {
-	// A reservation would count against a memory limit.
-	t.huge = t.huge && debug.SetMemoryLimit(-1) == math.MaxInt64
 	if live := liveBytes(); t.huge && live+live/2+minGarbage > t.reserved {
 		// It has to be larger than all the free space, to be mapped anew.
 		more := max(minReserve, live)
-		reserve(more)
-		t.reserved = max(t.reserved, live) + more
+		// Near a limit the collector would take the reservation for memory in use.
+		if size := max(t.reserved, live) + more; size < debug.SetMemoryLimit(-1)/4*3 {
+			reserve(more)
+			t.reserved = size
+		}
 	}
 	t.setPace(liveBytes())
 	runtime.AddCleanup(new(*tuner), (*tuner).adjust, t)
 }
 
-func liveBytes() uint64 {
+func liveBytes() int64 {
 	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(sample)
-	return sample[0].Value.Uint64()
+	return int64(sample[0].Value.Uint64())
 }
 
 // reserve makes the runtime map more memory, marks it for huge pages while it
 // is still untouched, and hands it back to be allocated from. First touches of
-// small pages can otherwise take a third of a check, most of all in a virtual machine.
-func reserve(size uint64) {
+// small pages can otherwise take a third of a check, most of all in a virtual
+// machine. Untouched memory is not resident, so it counts against no limit of ours.
+func reserve(size int64) {
 	var slab strings.Builder // unlike make, it never clears what it allocates
 	slab.Grow(int(size))
 	slab.WriteByte(0)
 	adviseHuge(unsafe.Slice(unsafe.StringData(slab.String()), size))
 	runtime.GC()
+}
+
+// targets are the sizes that callers of KeepUnder have asked for. The least holds.
+var targets struct {
+	sync.Mutex
+	sizes   []int64
+	initial int64 // the runtime's limit before the first, as from GOMEMLIMIT
+}
+
+// KeepUnder makes the collector work to keep the runtime's memory under size
+// bytes, until undo is called. Before Tune it does nothing.
+func KeepUnder(size int64) (undo func()) {
+	if !tuned.Load() {
+		return func() {}
+	}
+	targets.Lock()
+	defer targets.Unlock()
+	if len(targets.sizes) == 0 {
+		targets.initial = debug.SetMemoryLimit(-1)
+	}
+	targets.sizes = append(targets.sizes, size)
+	applyTargets()
+	return sync.OnceFunc(func() {
+		targets.Lock()
+		defer targets.Unlock()
+		i := slices.Index(targets.sizes, size)
+		targets.sizes = slices.Delete(targets.sizes, i, i+1)
+		applyTargets()
+	})
+}
+
+func applyTargets() {
+	least := int64(math.MaxInt64)
+	for _, size := range targets.sizes {
+		least = min(least, size)
+	}
+	debug.SetMemoryLimit(min(least, targets.initial))
 }

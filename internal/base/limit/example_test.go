@@ -22,3 +22,12 @@ func ExampleContext() {
 	// the time limit was reached
 	// the memory limit was reached
 }
+
+func ExampleMemory() {
+	const roomy, tight = limit.Memory(1 << 40), limit.Memory(1)
+	fmt.Println(roomy.Used() < limit.Full, roomy.Fits(1<<30), roomy.Fits(1<<41))
+	fmt.Println(tight.Reclaim() < limit.Full)
+	// Output:
+	// true true false
+	// false
+}

@@ -4,6 +4,7 @@
 package batchtest
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -135,7 +136,7 @@ func Obey(_ context.Context, name string, text []byte, _ check.Options) (*check.
 			}
 		case "hold":
 			n, _ := strconv.Atoi(argument)
-			held = make([]byte, n<<20)
+			held = bytes.Repeat([]byte{1}, n<<20)
 		case "sleep":
 			d, _ := time.ParseDuration(argument)
 			time.Sleep(d)

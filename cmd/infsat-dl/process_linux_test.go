@@ -1,0 +1,62 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+)
+
+// startUnder is start in a shell that has run ulimit with these arguments.
+func (f batchFolder) startUnder(ulimit string, args ...string) *batchProcess {
+	f.Helper()
+	script := "ulimit " + ulimit + ` && exec "$0" "$@"`
+	return f.startCommand(exec.CommandContext(f.Context(), "sh", append([]string{"-c", script, binary(f)}, args...)...))
+}
+
+func TestUlimitsGiveUnknownAndNoCrash(t *testing.T) {
+	t.Setenv("GOMAXPROCS", "2") // each thread takes a share of the limit
+	f := batchFolder{t, t.TempDir()}
+	f.write("small.inf", chainScheme(3000, false))
+	f.write("endless.inf", endlessText)
+	f.write("count.dl", ".decl n(x: number)\n.output n\nn(0).\nn(x + 1) :- n(x).\n")
+	f.write("huge.inf", "")
+	if err := os.Truncate(f.dir+"/huge.inf", 900<<20); err != nil {
+		t.Fatal(err)
+	}
+	for _, ulimit := range []string{"-d 150000", "-v 900000"} {
+		f.startUnder(ulimit, "check", "small.inf", "--full").wait().expect(t, exitOK, "is 3000", "")
+		for _, args := range []string{"check endless.inf --exact --json", "check huge.inf --json"} {
+			f.startUnder(ulimit, strings.Fields(args)...).wait().expect(t, exitUndecided, `"reason":"memory-limit"`, "")
+		}
+		for _, args := range []string{"run count.dl", "compile huge.inf"} {
+			f.startUnder(ulimit, strings.Fields(args)...).wait().expect(t, exitUndecided, "", "the memory limit was reached")
+		}
+	}
+}
+
+// peakResident is the most memory that a running process has held.
+func peakResident(t *testing.T, pid int) (bytes int64) {
+	t.Helper()
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+	_, peak, _ := strings.Cut(string(status), "VmHWM:")
+	if _, scanErr := fmt.Sscan(peak, &bytes); err != nil || scanErr != nil {
+		t.Fatal(err, scanErr)
+	}
+	return bytes << 10
+}
+
+func TestMaxMemoryLimitsResidentMemory(t *testing.T) {
+	const limit = 200 << 20
+	// A watch stays alive to be measured. The rusage of a child would include this process.
+	c := startChild(t, "check", "--watch", "--json", "--full", "--max-memory", fmt.Sprint(limit),
+		tempFile(t, "x.inf", chainScheme(300_000, false)))
+	if line := nextLine(t, c.stdout); !strings.Contains(line, "memory-limit") {
+		t.Fatalf("got %s", line)
+	}
+	if peak := peakResident(t, c.Process.Pid); peak < limit/4*3 || peak > limit+limit/10 {
+		t.Errorf("the peak was %d%% of the limit", 100*peak/limit)
+	}
+	c.end(os.Interrupt)
+}

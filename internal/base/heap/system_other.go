@@ -1,0 +1,11 @@
+//go:build !linux
+
+package heap
+
+func canReserve() bool { return false }
+
+func adviseHuge([]byte) {}
+
+func readPages() (pages, bool) { return pages{}, false }
+
+func roomToMap() (room int64, limited bool) { return 0, false }

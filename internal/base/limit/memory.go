@@ -1,0 +1,110 @@
+package limit
+
+import (
+	"context"
+	"math"
+	"runtime/debug"
+	"time"
+
+	"infsat-dl/internal/base/heap"
+)
+
+// Shares of a memory limit. Work takes a moment to stop, so it is told to before
+// the limit is reached.
+const (
+	// Full is the share at which a context ends, if garbage is not to blame.
+	// Any nearer, the collector would leave no time for work.
+	Full = 0.90
+	// reclaimAt is the share at which to find out whether garbage is to blame.
+	reclaimAt = 0.94
+)
+
+// Memory is a limit on the resident bytes of the process, as Context takes it.
+type Memory int64
+
+// Used is the share of the limit that the process holds, garbage included, or
+// of what a ulimit leaves if that is nearer. With no limit it is 0. It takes
+// about a microsecond. Work that can set data aside should do so before Full.
+func (m Memory) Used() float64 {
+	used, _ := m.measure()
+	return used
+}
+
+// Reclaim gives all garbage back to the system, and then returns Used. It costs
+// a collection.
+func (m Memory) Reclaim() float64 {
+	debug.FreeOSMemory()
+	return m.Used()
+}
+
+// Fits reports whether the process can take size more bytes within the limit.
+// Ask before a large allocation, which no context could interrupt.
+func (m Memory) Fits(size int64) bool {
+	fits := func() bool {
+		_, room := m.measure()
+		return size <= room
+	}
+	if fits() {
+		return true
+	}
+	debug.FreeOSMemory()
+	return fits()
+}
+
+// measure returns the share of the limit that is used, and the bytes that are left.
+func (m Memory) measure() (used float64, room int64) {
+	room = math.MaxInt64
+	compare := func(size, limit int64) {
+		used, room = max(used, float64(size)/float64(limit)), min(room, limit-size)
+	}
+	if m > 0 {
+		compare(heap.Resident(), int64(m))
+	}
+	if ceiling := heap.Ceiling(); ceiling > 0 {
+		compare(heap.Held(), ceiling)
+	}
+	return used, room
+}
+
+// collectorTarget is the size for the Go runtime at which the process is Full.
+func (m Memory) collectorTarget() int64 {
+	// The program's code is resident too, and the runtime does not count it.
+	const code = 10 << 20
+	target := int64(math.MaxInt64)
+	if m > 0 {
+		target = max(int64(Full*float64(m))-code, int64(m)/2)
+	}
+	if ceiling := heap.Ceiling(); ceiling > 0 {
+		target = min(target, int64(Full*float64(ceiling)))
+	}
+	return target
+}
+
+// poll reports whether work may go on, and how soon to look again.
+func (m Memory) poll() (wait time.Duration, ok bool) {
+	// fastestGrowth, in bytes a millisecond, is that of copying into huge pages.
+	const fastestGrowth = 8 << 20
+	used, room := m.measure()
+	if used > reclaimAt && m.Reclaim() > Full {
+		return 0, false
+	}
+	return time.Duration(min(max(room/fastestGrowth, 1), 50)) * time.Millisecond, true
+}
+
+func (m Memory) watch(ctx context.Context, cancel context.CancelCauseFunc, wait time.Duration) {
+	timer := time.NewTimer(wait)
+	defer timer.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-timer.C:
+		}
+		wait, ok := m.poll()
+		if !ok {
+			cancel(ErrMemory)
+			return
+		}
+		timer.Reset(wait)
+	}
+}
