@@ -1,5 +1,3 @@
-// Package datalog is the language that package eval runs: a subset of
-// Soufflé's syntax, with its checks, stratification and printing.
 package datalog
 
 // Pos is a place in a file; both parts count from 1, columns in characters.
@@ -18,6 +16,9 @@ type Program struct {
 	// Strata, which Check fills in, are the strongly connected components of
 	// the relations, each after those that it reads.
 	Strata [][]*Relation
+	// Warnings, which Parse fills in, point out what is ignored, or may not mean
+	// what it seems to.
+	Warnings []*Error
 }
 
 // Kind is the primitive type of a value.
@@ -47,8 +48,8 @@ type Relation struct {
 	Pos     Pos
 	Name    string
 	Columns []Column
-	// Inline asks that the relation's facts be passed on and not stored. It
-	// never changes another relation's contents.
+	// Inline makes the relation stand for its clauses' bodies wherever it is
+	// used, so its callers may bind its variables. Its facts cannot be listed.
 	Inline                   bool
 	Input, Output, PrintSize bool
 	InputIO, OutputIO        IO
@@ -59,6 +60,7 @@ type Relation struct {
 type IO struct {
 	Filename, Delimiter string
 	Headers             bool // the first line names the columns
+	RFC4180             bool // values may be quoted, and the default delimiter is a comma
 	Stdout              bool
 }
 
@@ -83,10 +85,15 @@ type Subsumption struct {
 	Body             []*Comparison
 }
 
+// Node is a *Clause, a Literal or a Term. String gives it as Parse reads it.
+type Node interface {
+	String() string
+}
+
 // Literal is an *Atom or a *Comparison.
 type Literal interface {
+	Node
 	literal()
-	String() string
 }
 
 // Atom is a relation applied to terms.
@@ -98,10 +105,11 @@ type Atom struct {
 }
 
 // Comparison relates two terms. "=" also binds a variable that stands alone on
-// one side, once the other side is bound.
+// one side, once the other side is bound. contains(Left, Right) holds if Left
+// is a part of Right, and match(Left, Right) if the pattern Left matches all of Right.
 type Comparison struct {
 	Pos         Pos
-	Op          string // = != < <= > >=
+	Op          string // = != < <= > >= contains !contains match !match
 	Left, Right Term
 	Kind        Kind // of both sides, filled in by Check; symbols order as text
 }
@@ -111,8 +119,8 @@ func (*Comparison) literal() {}
 
 // Term is a *Variable, *Wildcard, *Number, *Symbol, *Operation, *Call or *Aggregate.
 type Term interface {
+	Node
 	term()
-	String() string
 }
 
 // Variable is a named variable.
@@ -145,7 +153,8 @@ type Operation struct {
 	Left, Right Term
 }
 
-// Call is a call of an external functor.
+// Call is a call of an external functor, or of the built-in cat, strlen or
+// substr. The reader writes cat(a, b, c) as cat(cat(a, b), c).
 type Call struct {
 	Pos     Pos
 	Functor string
@@ -153,9 +162,13 @@ type Call struct {
 }
 
 // Aggregate folds Target over the matches of Body, one match for each
-// combination of facts. A variable that also stands in the clause outside every
-// aggregate is bound there; the others are the aggregate's own. Aggregates do
-// not nest. With no match, count and sum give 0, and min and max no value.
+// combination of facts. Where Body has several positive atoms, or one that
+// repeats a variable, facts that differ only under a "_" are one match. With no
+// match, count and sum give 0, and min and max no value.
+//
+// A variable that stands in both Target and Body is the aggregate's own. Any
+// other is the clause's if it also stands outside all aggregates, and must be
+// bound there. Aggregates do not nest.
 type Aggregate struct {
 	Pos    Pos
 	Op     string // count sum min max

@@ -1,11 +1,14 @@
 package datalog
 
-// The evaluator's limits.
+// MaxParams is the most parameters that a functor can have.
+const MaxParams = 4
+
+// These limits follow from how the evaluator packs a row's size and relation
+// into one word, with room left for what it adds to a program.
 const (
-	MaxColumns   = 200    // of a relation
-	MaxLiterals  = 200    // in a clause's body, those in its aggregates included
-	MaxRelations = 30_000 // in a program
-	MaxParams    = 4      // of a functor
+	maxColumns   = 200    // of a relation
+	maxLiterals  = 200    // in a clause's body, those in its aggregates included
+	maxRelations = 30_000 // in a program
 )
 
 // Messages that both the parser and the checker give.
@@ -13,6 +16,7 @@ const (
 	undeclaredRelation = "relation %.60s is not declared"
 	tooManyColumns     = "%s has %d columns; the limit is %d"
 	tooManyLiterals    = "this body has more than %d literals, which is the limit"
+	reservedVariable   = "%q is a reserved word, and cannot name a variable"
 	nestedAggregate    = "nested aggregates are not supported; define a relation for the inner one"
 )
 
@@ -26,12 +30,26 @@ func (k Kind) String() string {
 
 // Check checks declarations, arities, kinds, range restriction and
 // stratification, and fills in Strata and each Kind. It may be called again
-// after the program has changed. Its error is an Errors.
+// after the program has changed.
 func (p *Program) Check() error {
+	reliesOnCallers, err := p.check(nil)
+	if err == nil && reliesOnCallers {
+		// Only this shows whether the callers bind enough.
+		_, err = p.expand(true)
+	}
+	if err != nil {
+		p.Strata = nil
+	}
+	return err
+}
+
+// check also reports whether an inline relation leaves variables to its callers.
+func (p *Program) check(notInlined map[string]string) (reliesOnCallers bool, err error) {
 	p.Strata = nil
 	c := newChecker(p)
+	c.notInlined = notInlined
 	if len(c.errors) > 0 {
-		return c.err()
+		return false, c.err()
 	}
 	for _, clause := range p.Clauses {
 		if c.full() {
@@ -45,7 +63,7 @@ func (p *Program) Check() error {
 	if strata := c.stratify(); len(c.errors) == 0 {
 		p.Strata = strata
 	}
-	return c.err()
+	return c.reliesOnCallers, c.err()
 }
 
 // CheckBody checks a goal that ParseBody read from text against the program's
@@ -75,6 +93,10 @@ type checker struct {
 	relations map[string]int // places in program.Relations
 	functors  map[string]*Functor
 	reads     [][]dependency // by relation
+	// Once inline relations are expanded, notInlined says why each of those that
+	// are left could not be. Before that it is nil.
+	notInlined      map[string]string
+	reliesOnCallers bool
 	scope
 }
 
@@ -90,6 +112,9 @@ func newChecker(p *Program) *checker {
 	c.resolveTypes()
 	for i, r := range p.Relations {
 		c.declareRelation(i, r)
+	}
+	for _, f := range builtins {
+		c.functors[f.Name] = f
 	}
 	for _, f := range p.Functors {
 		c.declareFunctor(f)
@@ -148,10 +173,10 @@ func (c *checker) declareRelation(place int, r *Relation) {
 	}
 	c.relations[r.Name] = place
 	switch {
-	case place == MaxRelations:
-		c.report(r.Pos, "the program has more than %d relations, which is the limit", MaxRelations)
-	case len(r.Columns) > MaxColumns:
-		c.report(r.Pos, tooManyColumns, r.Name, len(r.Columns), MaxColumns)
+	case place == maxRelations:
+		c.report(r.Pos, "the program has more than %d relations, which is the limit", maxRelations)
+	case len(r.Columns) > maxColumns:
+		c.report(r.Pos, tooManyColumns, r.Name, len(r.Columns), maxColumns)
 		return
 	case r.Inline && (r.Input || r.Output || r.PrintSize):
 		c.report(r.Pos, "%s is inline, so it cannot be read, written or counted", r.Name)

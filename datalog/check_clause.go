@@ -1,6 +1,9 @@
 package datalog
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 func (c *checker) clause(clause *Clause) {
 	if clause.Head.Negated {
@@ -19,17 +22,13 @@ func (c *checker) subsumption(s *Subsumption) {
 		body = append(body, comparison)
 	}
 	for _, literal := range body {
-		literalLeaves(literal, func(leaf Term) {
+		leaves(literal, func(leaf Term) {
 			if a, ok := leaf.(*Aggregate); ok {
 				c.report(a.Pos, "aggregates in a subsumption are not supported")
 			}
 		})
 	}
 	c.rule(s.Weaker.Pos, nil, body)
-}
-
-func literalLeaves(l Literal, visit func(Term)) {
-	Terms(l, func(t Term) { leaves(t, visit) })
 }
 
 // rule checks a body and its head, which may be nil.
@@ -43,11 +42,17 @@ func (c *checker) rule(pos Pos, head *Atom, body []Literal) {
 			c.head = place
 		}
 	}
-	if c.literals > MaxLiterals {
-		c.report(pos, tooManyLiterals, MaxLiterals)
+	if c.literals > maxLiterals {
+		c.report(pos, tooManyLiterals, maxLiterals)
 		return
 	}
 	c.bind(body)
+	isUnbound := func(v variable) bool { return !v.bound }
+	if c.head >= 0 && c.program.Relations[c.head].Inline && c.notInlined == nil && slices.ContainsFunc(c.variables, isUnbound) {
+		c.reliesOnCallers = true
+		c.bindArguments(head)
+		c.bind(body)
+	}
 	for _, literal := range body {
 		c.literal(literal)
 	}
@@ -69,6 +74,10 @@ func (c *checker) literal(literal Literal) {
 }
 
 func (c *checker) comparison(l *Comparison) {
+	if isStringTest(l.Op) {
+		c.stringTest(l)
+		return
+	}
 	var left, right Kind
 	if _, alone := l.Left.(*Variable); alone {
 		// If "x = term" fails to bind x, the mistake to report is the term's.
@@ -162,20 +171,22 @@ func (c *checker) checkAggregate(a *Aggregate) {
 		return
 	}
 	outer := len(c.variables)
-	Variables(a, func(t *Variable) {
+	for _, name := range a.rangeVariables() {
+		if v := c.lookup(name); v != nil {
+			// The clause's variable of that name is out of sight in here.
+			hidden := *v
+			defer func() { *c.lookup(name) = hidden }()
+			*v = variable{name: name, kind: unknownKind}
+		}
+	}
+	freeVariables(a, func(t *Variable) {
 		if v := c.lookup(t.Name); v != nil && !v.bound {
 			c.report(t.Pos, "variable %s is also used outside this aggregate, so it must be bound there; witnesses are not supported", t.Name)
 			v.bound = true
 		}
 	})
-	// Soufflé would take such a variable for a new one, which few readers expect.
-	Variables(a.Target, func(t *Variable) {
-		if c.lookup(t.Name) != nil {
-			c.report(t.Pos, "variable %s is used both in what %s ranges over and outside the aggregate, which is not supported; rename one", t.Name, a.Op)
-		}
-	})
 	c.aggregate = a
-	Variables(a, c.declare)
+	each(a, c.declare)
 	c.bind(a.Body)
 	for _, literal := range a.Body {
 		c.literal(literal)
@@ -188,7 +199,15 @@ func (c *checker) checkAggregate(a *Aggregate) {
 }
 
 func (c *checker) reportUnbound(v *Variable) {
-	c.report(v.Pos, `variable %.60s is not bound: it must be an argument of a positive atom, or be set with "="`, v.Name)
+	advice := `it must be an argument of a positive atom, or be set with "="`
+	name := v.Name
+	if c.notInlined != nil {
+		name, advice = originalName(name), "an inline relation leaves it to its caller, which does not bind it"
+		if head := c.program.Relations[max(c.head, 0)].Name; c.notInlined[head] != "" {
+			advice = fmt.Sprintf("the callers of %s cannot bind it, since %s", head, c.notInlined[head])
+		}
+	}
+	c.report(v.Pos, "variable %.60s is not bound: %s", name, advice)
 }
 
 func position(term Term) Pos {

@@ -4,62 +4,43 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
+	"unicode/utf8"
+
+	"infsat-dl/internal/base/source"
 )
 
-const (
-	// maxErrors is about a screenful; later errors tend to follow from these.
-	maxErrors = 20
-	// excerptRadius is how many characters of a long line are quoted on each
-	// side of an error.
-	excerptRadius = 60
-)
+// maxErrors is about a screenful; later errors tend to follow from these.
+const maxErrors = 20
 
 // Error is one mistake in a file.
 type Error struct {
 	File    string
-	Pos     Pos
+	Pos     Pos // zero if the mistake has no place
 	Message string
 	Line    string // the source line, or "" if it is not known
 }
 
-// Error gives the place and the cause, then the line with a mark under the place.
+// Error gives the place and the cause, then the line with a mark under the
+// place. Characters that a terminal would obey are escaped.
 func (e *Error) Error() string {
 	if e.Pos.Line == 0 {
-		return printable(e.File + ": " + e.Message)
+		return source.Escape(strings.TrimPrefix(e.File+": "+e.Message, ": "))
 	}
-	head := printable(fmt.Sprintf("%s:%d:%d: %s", e.File, e.Pos.Line, e.Pos.Column, e.Message))
+	head := source.Escape(fmt.Sprintf("%s:%d:%d: %s", e.File, e.Pos.Line, e.Pos.Column, e.Message))
 	if e.Line == "" {
 		return head
 	}
-	line := []rune(e.Line)
-	at := min(max(e.Pos.Column-1, 0), len(line))
-	from, to := max(at-excerptRadius, 0), min(at+excerptRadius, len(line))
-	before, after := string(line[from:at]), string(line[at:to])
-	if from > 0 {
-		before = "…" + before
+	offset := 0
+	for column := 1; column < e.Pos.Column && offset < len(e.Line); column++ {
+		_, size := utf8.DecodeRuneInString(e.Line[offset:])
+		offset += size
 	}
-	if to < len(line) {
-		after += "…"
-	}
-	indent := strings.Repeat(" ", len([]rune(before)))
-	return head + "\n    " + printable(before+after) + "\n    " + indent + "^"
+	excerpt, before := source.Excerpt([]byte(e.Line), offset)
+	return fmt.Sprintf("%s\n    %s\n    %*s^", head, excerpt, before, "")
 }
 
-// printable replaces, one for one, the characters that a terminal would obey.
-func printable(s string) string {
-	return strings.Map(func(r rune) rune {
-		switch {
-		case unicode.IsSpace(r):
-			return ' '
-		case !unicode.IsGraphic(r):
-			return unicode.ReplacementChar
-		}
-		return r
-	}, s)
-}
-
-// Errors is what Parse and Check return: the mistakes found, in source order.
+// Errors is the type of every error that this package returns: the mistakes
+// found, in source order. It is never empty.
 type Errors []*Error
 
 // Error gives each mistake on its own lines.
@@ -69,6 +50,15 @@ func (list Errors) Error() string {
 		parts[i] = e.Error()
 	}
 	return strings.Join(parts, "\n")
+}
+
+// Unwrap lets errors.As find the first *Error.
+func (list Errors) Unwrap() []error {
+	errs := make([]error, len(list))
+	for i, e := range list {
+		errs[i] = e
+	}
+	return errs
 }
 
 // reporter collects the errors in one source text.

@@ -49,10 +49,9 @@ var mistakes = []struct{ text, cause string }{
 	{`.decl r(a: number) §choice-domain a`, "choice-domain"},
 	{`.decl r(a: number, b: number) §eqrel`, "equivalence relations"},
 	{`§#include "other.dl"`, "preprocessor lines (#include)"},
-	{`§.pragma "magic-transform" "*"`, ".pragma"},
-	{`n(x) :- e(x, _). §.plan 0:(1)`, ".plan"},
-	{`s(§cat(x, x)) :- s(x).`, `string functors ("cat")`},
-	{`s(x) :- s(x), §match("a", x).`, `string functors ("match")`},
+	{`.pragma §1`, "expected a string"},
+	{`n(x) :- e(x, _). .plan §(1)`, "expected a number"},
+	{`n(§ord(x)) :- s(x).`, `ordinals of symbols ("ord")`},
 	{`n(1 §land 1).`, "logical operators"},
 	{`n(§mean x : e(x, _)).`, "floats"},
 	{`.functor g(number): number §stateful`, "stateful functors"},
@@ -64,7 +63,25 @@ var mistakes = []struct{ text, cause string }{
 	{`n(count : { §e(1, _) ; e(2, _) }).`, "disjunction in an aggregate"},
 	{`n(count : { e(x, _), x = §count : s(_) }).`, "nested aggregates"},
 	{`n(y) :- m = min x : e(x, §y), m > 0.`, "witnesses"},
-	{`n(m) :- e(x, _), m = sum §x : e(x, _).`, "rename one"},
+	{`.input n(rfc4180=true, §delimiter="\"")`, "cannot hold a double quote"},
+
+	{`s(cat(x, §1)) :- s(x).`, "cat needs a symbol"},
+	{`s(§strlen(x)) :- s(x).`, "holds a symbol, but strlen(x) is a number"},
+	{`s(§substr(x, 1)) :- s(x).`, "takes 3 arguments, not 2"},
+	{`s(§cat) :- s(cat).`, "reserved word"},
+	{`s(x) :- s(x), §contains(x).`, "takes 2 arguments, not 1"},
+	{`s(x) :- s(x), x §match x.`, "expected a comparison"},
+	{`s(x) :- s(x), !match(§"a(", x).`, "not a regular expression: missing closing )"},
+	{`s(x) :- s(x), contains(§y, x).`, "y is not bound"},
+
+	{`.decl i(a: number) inline i(y) :- §y < 3. n(1) :- i(z).`, "y is not bound: an inline relation leaves it to its caller"},
+	{`.decl i(a: number) inline i(y) :- y < 3. n(x) :- e(x, _), i(§z).`, "z is not bound"},
+	{`.decl i(a: number) inline i(y) :- §y < 3. n(1) :- i(_).`, "variable y is not bound"},
+	{`.decl i(a: number) inline i(y) :- y < §z. n(x) :- e(x, _), i(x).`, "z is not bound"},
+	{`.decl i(a: number) inline i(y) :- §y < 3. n(count : { e(x, _), i(x) }).`, "is in an aggregate"},
+	{`.decl i(a: number) inline i(y) :- e(z, _), §y < z. n(x) :- e(x, _), !i(x).`, "is negated"},
+	{`.decl i(a: number) inline i(y) :- §y < 3. i(y + 1) :- i(y). n(x) :- e(x, _), i(x).`, "it is recursive"},
+	{`n(m) :- e(x, _), m = sum x : { e(_, y), y < §x }.`, "x is not bound"},
 
 	{`.output §r`, "relation r is not declared"},
 	{`n(x) :- §r(x).`, "relation r is not declared"},
@@ -125,8 +142,8 @@ func TestSeveralErrorsWithTheirLines(t *testing.T) {
     a(1 2).
         ^
 test.dl:3:9: expected a term, found ","
-     c("�", ,).
-            ^`
+     c("\x1b", ,).
+               ^`
 	if got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}

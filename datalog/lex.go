@@ -198,6 +198,7 @@ func isDirective(s string) bool {
 func isKeyword(word string) bool {
 	switch word {
 	case "_", "band", "bor", "bxor", "bnot", "bshl", "bshr", "bshru", "min", "max", "count", "sum", "true", "false",
+		"cat", "strlen", "substr", "match", "contains",
 		"input", "output", "printsize", "inline", "no_inline", "magic", "no_magic", "brie", "btree", "btree_delete":
 		return true
 	}
@@ -214,8 +215,8 @@ func unsupportedWord(word string) string {
 		return "algebraic data types and counters"
 	case "|":
 		return "union types"
-	case "cat", "ord", "strlen", "substr", "match", "contains":
-		return "string functors"
+	case "ord":
+		return "ordinals of symbols"
 	case "as", "to_float", "to_number", "to_string", "to_unsigned":
 		return "type conversions"
 	case "land", "lor", "lxor", "lnot":

@@ -2,7 +2,8 @@ package datalog
 
 import (
 	"slices"
-	"strings"
+
+	"infsat-dl/internal/base/source"
 )
 
 const (
@@ -19,7 +20,7 @@ const (
 	maxNesting = 5 * maxHeight
 )
 
-// Load is Parse followed by Check.
+// Load reads and checks a program. file is only the name that errors give.
 func Load(file string, text []byte) (*Program, error) {
 	program, err := Parse(file, text)
 	if err == nil {
@@ -31,7 +32,7 @@ func Load(file string, text []byte) (*Program, error) {
 	return program, nil
 }
 
-// Parse reads a program's syntax. Its error is an Errors.
+// Parse reads a program's syntax, from UTF-8 or UTF-16, and does not check it.
 func Parse(file string, text []byte) (*Program, error) {
 	p := newParser(file, text)
 	p.program = &Program{File: file, Source: p.source}
@@ -47,6 +48,7 @@ func Parse(file string, text []byte) (*Program, error) {
 	if err := p.err(); err != nil {
 		return nil, err
 	}
+	p.program.Warnings = p.warnings.errors
 	return p.program, nil
 }
 
@@ -69,6 +71,7 @@ func ParseBody(file string, text []byte) ([]Literal, error) {
 
 type parser struct {
 	reporter
+	warnings    reporter
 	lexer       lexer
 	token       token
 	program     *Program
@@ -81,18 +84,24 @@ type parser struct {
 }
 
 func newParser(file string, text []byte) *parser {
-	source := strings.TrimPrefix(string(text), "\uFEFF")
-	p := &parser{reporter: reporter{file: file, source: source}, lexer: lexer{source: source, pos: Pos{1, 1}}}
+	decoded, _ := source.Decode(text)
+	code := string(decoded)
+	p := &parser{reporter: reporter{file: file, source: code}, lexer: lexer{source: code, pos: Pos{1, 1}}}
+	p.warnings = p.reporter
 	p.advance()
 	return p
 }
 
-// abandon is the panic that leaves a statement after an error.
+// abandon is what fail panics with, and attempt recovers, to leave a statement after an error.
 type abandon struct{}
 
 func (p *parser) fail(pos Pos, format string, args ...any) {
 	p.report(pos, format, args...)
 	panic(abandon{})
+}
+
+func (p *parser) warn(pos Pos, format string, args ...any) {
+	p.warnings.report(pos, "warning: "+format, args...)
 }
 
 func (p *parser) attempt(read func()) (ok bool) {
@@ -211,8 +220,9 @@ func (p *parser) statement() {
 		for _, body := range bodies {
 			clause := &Clause{head, body}
 			if shared {
-				clause = clause.Clone()
+				clause = unchanged.clause(clause)
 			}
+			p.warnOfShadowing(clause)
 			p.program.Clauses = append(p.program.Clauses, clause)
 		}
 	}
@@ -243,8 +253,8 @@ func (p *parser) subsumption(weaker *Atom, start int) {
 	}
 	p.endRule(weaker.Pos, start, len(bodies))
 	for _, body := range bodies {
-		rule := &Subsumption{Weaker: cloneAtom(weaker), Stronger: cloneAtom(stronger)}
-		for _, literal := range cloneBody(body) {
+		rule := &Subsumption{Weaker: unchanged.atom(weaker), Stronger: unchanged.atom(stronger)}
+		for _, literal := range unchanged.body(body) {
 			rule.Body = append(rule.Body, literal.(*Comparison))
 		}
 		p.program.Subsumptions = append(p.program.Subsumptions, rule)

@@ -1,7 +1,5 @@
 package datalog
 
-import "slices"
-
 // A body is read straight into disjunctive normal form: a list of
 // alternatives, each a list of literals. Negation is pushed down on the way, so
 // under it "," and ";" swap meanings.
@@ -43,14 +41,9 @@ func (p *parser) combine(pos Pos, left, right [][]Literal, both bool) [][]Litera
 		left[0] = append(left[0], right[0]...)
 		return left
 	}
-	var product [][]Literal
-	for _, l := range left {
-		for _, r := range right {
-			if len(l)+len(r) > MaxLiterals {
-				p.fail(pos, tooManyLiterals, MaxLiterals)
-			}
-			product = append(product, slices.Concat(l, r))
-		}
+	product, fits := alternatives(left).and(right)
+	if !fits {
+		p.fail(pos, tooManyLiterals, maxLiterals)
 	}
 	return product
 }
@@ -80,6 +73,8 @@ func (p *parser) literal(negated bool) [][]Literal {
 			op = "!="
 		}
 		return [][]Literal{{&Comparison{Pos: t.pos, Op: op, Left: &Number{Pos: t.pos}, Right: &Number{Pos: t.pos}}}}
+	case t.kind == markToken && isStringTest(t.text):
+		return [][]Literal{{p.stringTest(negated)}}
 	case t.kind == nameToken:
 		if next := p.peek(); next.is("(") || next.is(".") && qualifies(p.lexer) {
 			atom := p.atom()
@@ -94,7 +89,7 @@ func (p *parser) literal(negated bool) [][]Literal {
 // the closing parenthesis.
 func (p *parser) parenthesisOpensTerm() bool {
 	after, _ := p.lookPastParentheses()
-	return precedence(after) > 0 || after.kind == markToken && opposite(after.text) != ""
+	return precedence(after) > 0 || isInfixComparison(after)
 }
 
 // lookPastParentheses gives the token after the parentheses that open at the
@@ -116,6 +111,10 @@ func (p *parser) lookPastParentheses() (after token, list bool) {
 	return ahead.next(), list
 }
 
+func isInfixComparison(t token) bool {
+	return t.kind == markToken && opposite(t.text) != "" && !isStringTest(t.text)
+}
+
 // opposite gives the negation of a comparison operator, and "" for anything else.
 func opposite(op string) string {
 	switch op {
@@ -131,13 +130,17 @@ func opposite(op string) string {
 		return "<="
 	case "<=":
 		return ">"
+	case "contains", "match":
+		return "!" + op
+	case "!contains", "!match":
+		return op[1:]
 	}
 	return ""
 }
 
 func (p *parser) comparison(negated bool) *Comparison {
 	left := p.term()
-	if p.token.kind != markToken || opposite(p.token.text) == "" {
+	if !isInfixComparison(p.token) {
 		p.unexpected("a comparison (= != < <= > >=)")
 	}
 	op := p.advance()

@@ -1,5 +1,7 @@
 package datalog
 
+import "strings"
+
 // ioDirective is one relation's share of an .input, .output or .printsize. It
 // may come before the declaration.
 type ioDirective struct {
@@ -28,6 +30,12 @@ func (p *parser) directive() {
 		for _, name := range names {
 			p.directives = append(p.directives, ioDirective{t.text, name, io})
 		}
+	case ".pragma":
+		p.pragma()
+		p.warn(t.pos, ".pragma is ignored")
+	case ".plan":
+		p.plan()
+		p.warn(t.pos, ".plan is ignored; the evaluator orders joins itself")
 	case ".comp", ".init", ".override":
 		p.fail(t.pos, "components (%s) are not supported", t.text)
 	default:
@@ -35,6 +43,28 @@ func (p *parser) directive() {
 			p.fail(t.pos, "preprocessor lines (%.40s) are not supported", t.text)
 		}
 		p.fail(t.pos, "the directive %s is not supported", t.text)
+	}
+}
+
+// pragma passes over a key and its value, if it has one.
+func (p *parser) pragma() {
+	if p.token.kind != stringToken {
+		p.unexpected("a string")
+	}
+	if p.advance(); p.token.kind == stringToken {
+		p.advance()
+	}
+}
+
+// plan passes over a list such as "0: (2, 1), 1: (1, 2)".
+func (p *parser) plan() {
+	for more := true; more; more = p.accept(",") {
+		if p.token.kind != numberToken {
+			p.unexpected("a number")
+		}
+		p.advance()
+		p.expect(":")
+		p.arguments()
 	}
 }
 
@@ -53,8 +83,8 @@ func (p *parser) declaration() {
 	}
 	shape := Relation{Columns: p.columns(false)}
 	p.qualifiers(&shape)
-	if len(names) > 1 && len(shape.Columns) > MaxColumns {
-		p.fail(names[0].pos, tooManyColumns, names[0].text, len(shape.Columns), MaxColumns)
+	if len(names) > 1 && len(shape.Columns) > maxColumns {
+		p.fail(names[0].pos, tooManyColumns, names[0].text, len(shape.Columns), maxColumns)
 	}
 	for _, name := range names {
 		relation := shape
@@ -138,6 +168,9 @@ func (p *parser) ioParameters(directive string) IO {
 		if value := p.advance().text; directive == ".printsize" || !io.set(directive, key.text, value) {
 			p.fail(key.pos, "the parameter %.40s=%.40q of %s is not supported", key.text, value, directive)
 		}
+		if io.RFC4180 && strings.Contains(io.Delimiter, `"`) {
+			p.fail(key.pos, "with rfc4180=true, the delimiter cannot hold a double quote")
+		}
 	}
 	p.expect(")")
 	return io
@@ -154,6 +187,8 @@ func (io *IO) set(directive, key, value string) bool {
 		io.Delimiter = value
 	case key == "headers" && (value == "true" || value == "false"):
 		io.Headers = value == "true"
+	case key == "rfc4180" && (value == "true" || value == "false"):
+		io.RFC4180 = value == "true"
 	default:
 		return false
 	}

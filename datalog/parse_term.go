@@ -101,6 +101,8 @@ func (p *parser) operand() Term {
 		call := &Call{t.pos, p.name("a functor's name").text, p.arguments()}
 		p.grow(t.pos, p.height+1)
 		return call
+	case t.kind == markToken && isBuiltin(t.text):
+		return p.builtinCall()
 	case p.accept("min") || p.accept("max"):
 		if p.token.is("(") {
 			if _, list := p.lookPastParentheses(); list {
@@ -163,7 +165,7 @@ func (p *parser) aggregate(op token) *Aggregate {
 		p.fail(op.pos, "%s", nestedAggregate)
 	}
 	if p.token.is(",") || p.token.is(")") || p.token.is("=") {
-		p.fail(op.pos, "%q is a reserved word, and cannot name a variable", op.text)
+		p.fail(op.pos, reservedVariable, op.text)
 	}
 	p.inAggregate = true
 	result := &Aggregate{Pos: op.pos, Op: op.text}

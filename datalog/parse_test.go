@@ -28,7 +28,7 @@ func reparse(t testing.TB, text string) *datalog.Program {
 func requireSameTree(t testing.TB, a, b *datalog.Program) {
 	t.Helper()
 	x, y := *a, *b
-	x.Source, y.Source = "", ""
+	x.Source, y.Source, x.Warnings, y.Warnings = "", "", nil, nil
 	if !sameTree(reflect.ValueOf(x), reflect.ValueOf(y)) {
 		t.Fatalf("printing changes the program\n%s\nto\n%s", a, b)
 	}
@@ -73,6 +73,10 @@ var readings = []struct{ text, clauses string }{
 	{`n(x) :- !(!n(x) ; x = 2 ; false).`, `n(x) :- n(x), x != 2, 0 = 0.`},
 	{`n(z) :- y + 1 = z, y = x, e(x + 1, w), e(w - 1, x).`, `n(z) :- y + 1 = z, y = x, e(x + 1, w), e(w - 1, x).`},
 	{`n(count : s(x) + sum x : e(x, _)).`, `n(count : { s(x) } + sum x : { e(x, _) }).`},
+	{`s(cat(x, "a", substr(x, 0, strlen(x)))) :- s(x), !(contains("a", x) ; !match(x, x)).`,
+		`s(cat(cat(x, "a"), substr(x, 0, strlen(x)))) :- s(x), !contains("a", x), match(x, x).`},
+	{`.pragma "legacy" .pragma "a" "b" n(x) :- e(x, y), n(y). .plan 0: (2, 1), 1: (1, 2) n(1).`, `n(x) :- e(x, y), n(y). n(1).`},
+	{`.input e(rfc4180=true)`, ``},
 	{`.decl z() z() :- s(@f(?x)), n(?x).`, `z() :- s(@f(?x)), n(?x).`},
 	{`e(a, _) <= e(b, _) :- a < b ; b = 0.`, `e(a, _) <= e(b, _) :- a < b. e(a, _) <= e(b, _) :- b = 0.`},
 	{`.output r, n(IO=stdout) .decl r(a: A) brie .type A = B .type B <: symbol r("a").`, `r("a").`},

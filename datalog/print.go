@@ -91,6 +91,9 @@ func (io IO) parameters() string {
 	if io.Headers {
 		parts = append(parts, "headers=true")
 	}
+	if io.RFC4180 {
+		parts = append(parts, "rfc4180=true")
+	}
 	if parts == nil {
 		return ""
 	}
@@ -120,12 +123,24 @@ func (a *Atom) String() string {
 	return text
 }
 
-func (c *Comparison) String() string { return c.Left.String() + " " + c.Op + " " + c.Right.String() }
-func (v *Variable) String() string   { return v.Name }
-func (*Wildcard) String() string     { return "_" }
-func (n *Number) String() string     { return strconv.Itoa(int(n.Value)) }
-func (s *Symbol) String() string     { return Quote(s.Value) }
-func (c *Call) String() string       { return "@" + c.Functor + "(" + list(c.Args) + ")" }
+func (c *Comparison) String() string {
+	if isStringTest(c.Op) {
+		return c.Op + "(" + c.Left.String() + ", " + c.Right.String() + ")"
+	}
+	return c.Left.String() + " " + c.Op + " " + c.Right.String()
+}
+
+func (v *Variable) String() string { return v.Name }
+func (*Wildcard) String() string   { return "_" }
+func (n *Number) String() string   { return strconv.Itoa(int(n.Value)) }
+func (s *Symbol) String() string   { return Quote(s.Value) }
+
+func (c *Call) String() string {
+	if isBuiltin(c.Functor) {
+		return c.Functor + "(" + list(c.Args) + ")"
+	}
+	return "@" + c.Functor + "(" + list(c.Args) + ")"
+}
 
 func (o *Operation) String() string {
 	level := infixPrecedence(o.Op)

@@ -63,7 +63,7 @@ func (s *scope) declare(v *Variable) {
 // literals inside them.
 func (s *scope) declareVariables(body []Literal) {
 	for _, literal := range body {
-		literalLeaves(literal, func(leaf Term) {
+		leaves(literal, func(leaf Term) {
 			switch leaf := leaf.(type) {
 			case *Variable:
 				s.declare(leaf)
@@ -114,7 +114,7 @@ func (c *checker) assign(target, value Term) bool {
 		return false
 	}
 	ready := true
-	Variables(value, func(used *Variable) {
+	freeVariables(value, func(used *Variable) {
 		// A variable that is not in scope is an aggregate's own.
 		if v := c.lookup(used.Name); v != nil && !v.bound {
 			ready = false

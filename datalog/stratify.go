@@ -13,7 +13,7 @@ type dependency struct {
 }
 
 // stratify finds the strongly connected components by Tarjan's method, which
-// finishes each after those that it reads. MaxRelations bounds the recursion.
+// finishes each after those that it reads. maxRelations bounds the recursion.
 func (c *checker) stratify() [][]*Relation {
 	n := len(c.reads)
 	var (

@@ -6,6 +6,7 @@ type stratum struct {
 	unsupported   []Fact
 	rederivations int   // since it last had nothing unsupported
 	waiting       queue // pending facts that no round has taken in
+	best          bestFirst
 }
 
 // round holds the pending facts of one stratum up to one cost. It works them
@@ -29,6 +30,12 @@ type listNode struct {
 
 func (e *Engine) enqueue(p *partition, r *Relation, ref uint32) {
 	p.words[ref] |= pending
+	if r.preference != nil {
+		key := r.readRow(p, ref, r.tuple)[r.preference.column] ^ r.preference.flip
+		e.strata[r.stratum].best.push(Fact{p, ref}, key)
+		e.lowest = min(e.lowest, r.stratum)
+		return
+	}
 	f := queued{partition: p, ref: ref}
 	if r.cost != nil {
 		f.cost = uint16(max(0, min(r.cost(r.readRow(p, ref, r.tuple)), maxCost)))

@@ -1,10 +1,6 @@
 package eval
 
-import (
-	"fmt"
-
-	"infsat-dl/datalog"
-)
+import "infsat-dl/datalog"
 
 // variable numbers a clause's variables, constants and intermediate results.
 type variable int
@@ -34,7 +30,8 @@ type literal struct {
 	body     []*literal
 	target   variable // what an aggregate folds
 	// late literals wait until nothing else can run: the head's terms, which
-	// filter nothing, and divisions, which other literals may guard.
+	// filter nothing, and what can fail (a division, or a match with a pattern
+	// from the facts), which other literals may guard.
 	late bool
 	pos  datalog.Pos
 }
@@ -61,8 +58,8 @@ func (c *clause) fresh() variable {
 	return variable(c.variables - 1)
 }
 
-func (c *clause) where(l *literal) string {
-	return fmt.Sprintf("%s:%d:%d", c.file, l.pos.Line, l.pos.Column)
+func (c *clause) errorAt(l *literal, message string) error {
+	return &datalog.Error{File: c.file, Pos: l.pos, Message: message}
 }
 
 // eachLiteral visits the body, with the bodies of its aggregates.
@@ -145,7 +142,10 @@ func (f *flattener) literal(source datalog.Literal) {
 	case *datalog.Atom:
 		l = f.atom(source)
 	case *datalog.Comparison:
-		l = &literal{kind: comparison, op: source.Op, symbolic: source.Kind == datalog.SymbolKind}
+		l = &literal{kind: comparison, op: source.Op, symbolic: source.Kind == datalog.SymbolKind, pos: source.Pos}
+		if _, constant := source.Left.(*datalog.Symbol); isMatch(source.Op) && !constant {
+			l.late = true
+		}
 		l.args = []variable{f.term(source.Left), f.term(source.Right)}
 		if source.Op == "=" {
 			l.kind = equality
@@ -177,7 +177,11 @@ func (f *flattener) term(source datalog.Term) variable {
 		divides := t.Op == "/" || t.Op == "%" || t.Op == "^"
 		return f.computed(&literal{kind: arithmetic, op: t.Op, pos: t.Pos, late: f.late || divides}, t.Left, t.Right)
 	case *datalog.Call:
-		return f.computed(&literal{kind: call, op: t.Functor, functor: f.engine.options.Functors[t.Functor], late: f.late}, t.Args...)
+		l := &literal{kind: call, op: t.Functor, pos: t.Pos, late: f.late}
+		if l.functor = f.engine.builtin(f.clause, l); l.functor == nil {
+			l.functor = f.engine.options.Functors[t.Functor]
+		}
+		return f.computed(l, t.Args...)
 	case *datalog.Aggregate:
 		l := &literal{kind: aggregate, op: t.Op}
 		f.aggregates = append(f.aggregates, func() { f.aggregate(l, t) })

@@ -2,7 +2,6 @@ package eval
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 )
@@ -26,6 +25,9 @@ func same(x, y *Value) link {
 }
 
 func (b *planner) compare(l *literal) link {
+	if isMatch(l.op) || isContains(l.op) {
+		return b.testStrings(l)
+	}
 	x, y, op := b.registers[l.args[0]], b.registers[l.args[1]], l.op
 	if op == ">" || op == ">=" {
 		x, y = y, x
@@ -84,7 +86,7 @@ func (b *planner) compute(l *literal) link {
 		case l.op == "/" || l.op == "%":
 			return func() bool {
 				if *y == 0 {
-					return e.fail(fmt.Errorf("%s: division by zero", c.where(l)))
+					return e.fail(c.errorAt(l, "division by zero"))
 				}
 				*out = Value(operation(int32(*x), int32(*y)))
 				return next()

@@ -87,28 +87,30 @@ func New(program *datalog.Program, options Options) (*Engine, error) {
 				program.File, f.Pos.Line, f.Pos.Column, f.Name)
 		}
 	}
+	program, err := simplify(program, options)
+	if err != nil {
+		return nil, err
+	}
 	e.strata = make([]stratum, strataPerComponent*len(program.Strata))
 	for i, component := range program.Strata {
 		for _, declared := range component {
 			partitioned := options.PartitionType != "" && len(declared.Columns) > 0 &&
 				declared.Columns[0].Type == options.PartitionType
 			r := e.newRelation(declared.Name, len(declared.Columns), partitioned, strataPerComponent*i)
-			r.inline = declared.Inline && !declared.Input && !declared.Output && !declared.PrintSize
+			r.inline, r.declaredInline = declared.Inline, declared.Inline
+			for c, column := range declared.Columns {
+				if column.Kind == datalog.SymbolKind {
+					r.symbolColumns = append(r.symbolColumns, c)
+				}
+			}
 			e.byName[r.name] = r
 		}
 	}
 	for _, name := range options.Traced {
-		if e.byName[name] == nil {
-			return nil, fmt.Errorf("traced relation %s is not declared", name)
-		}
 		e.byName[name].traced = true
 	}
 	for name, cost := range options.Costs {
-		r := e.byName[name]
-		if r == nil {
-			return nil, fmt.Errorf("relation %s has a cost but is not declared", name)
-		}
-		r.cost = cost
+		e.byName[name].cost = cost
 	}
 	for _, c := range program.Clauses {
 		e.clauses = append(e.clauses, e.flatten(program.File, c))

@@ -22,7 +22,7 @@ func TestJoinOrder(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		e, err := New(program, Options{})
+		e, err := New(program, Options{Traced: []string{"out"}}) // which keeps its clause whole
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -1,12 +1,14 @@
 package eval
 
 import (
+	"errors"
 	"slices"
 
 	"infsat-dl/internal/base/wire"
 )
 
-// Fact names a stored fact. It is comparable, and valid as long as its engine.
+// Fact is a handle on one fact, from Relation.Find, Engine.Firings or Engine.Given.
+// It is comparable, and valid as long as its engine. The zero Fact names nothing.
 type Fact struct {
 	partition *partition
 	ref       uint32
@@ -15,23 +17,42 @@ type Fact struct {
 // minTracedRow pads traced rows, so that places can be denser than references.
 const minTracedRow = 4
 
-// Place returns two small numbers that tell a fact from all others of
-// partitioned, traced relations.
+// Place returns a fact's partition, and a small number that no other fact of a
+// traced relation has there. A caller that keeps data for each fact can use them
+// to index slices, which is much quicker than a map. Unlike a tuple, they do not
+// outlast the engine.
 func (f Fact) Place() (partition Value, place int) {
 	return f.partition.id, int(f.ref / minTracedRow)
 }
 
-// RelationOf returns the relation of a fact.
+// RelationOf returns the relation of a fact, which must not be zero.
 func (e *Engine) RelationOf(f Fact) *Relation { return e.relations[f.partition.words[f.ref]&idMask] }
 
-// Find returns a fact of a traced relation, if it has been derived.
+// Find reports whether a fact has been given or derived, even if another subsumes
+// it. The handle is for use with a traced relation or an incremental engine;
+// otherwise facts may share a row, and it may be zero.
 func (r *Relation) Find(tuple ...Value) (Fact, bool) {
-	p, ref := r.find(tuple)
-	return Fact{p, ref}, ref != 0 && p.words[ref]&alive != 0
+	if !r.fits(tuple) {
+		return Fact{}, false
+	}
+	switch p, ref := r.find(tuple); {
+	case ref == 0 || p.words[ref]&alive == 0:
+		return Fact{}, false
+	case r.setColumn >= 0:
+		return Fact{}, r.engine.sets[p.words[ref+r.setAt]].known.contains(tuple[r.setColumn])
+	default:
+		return Fact{p, ref}, true
+	}
 }
 
-// Tuple returns a fact's columns, in place of buffer's contents.
+var errZeroFact = errors.New("eval: the zero Fact names nothing; Find returns it for a fact that is absent or has no handle")
+
+// Tuple returns a fact's columns. It reuses buffer, which may be nil.
 func (e *Engine) Tuple(f Fact, buffer []Value) []Value {
+	if f.ref == 0 {
+		e.fail(errZeroFact)
+		return nil
+	}
 	r := e.RelationOf(f)
 	return r.readRow(f.partition, f.ref, slices.Grow(buffer[:0], r.arity)[:r.arity])
 }
@@ -40,6 +61,14 @@ func (e *Engine) Tuple(f Fact, buffer []Value) []Value {
 // newest first, with its traced premises in the order of their clause. The
 // slice is reused, and visit must not call Firings.
 func (e *Engine) Firings(f Fact, visit func(premises []Fact)) {
+	if f.ref == 0 {
+		e.fail(errZeroFact)
+		return
+	}
+	if r := e.RelationOf(f); !r.traced {
+		r.misuse("Firings needs it among Options.Traced")
+		return
+	}
 	p := f.partition
 	for firing := p.words[f.ref+e.RelationOf(f).firingsAt]; firing != 0; firing = p.words[firing+1] {
 		e.premises = e.premises[:0]
@@ -98,7 +127,8 @@ func (e *Engine) noteRederived(p *partition) {
 }
 
 // Rederived returns the partitions in which a recorded firing has come or gone
-// since the last call.
+// since the last call, so that a caller can refresh what it has worked out from
+// their provenance.
 func (e *Engine) Rederived() []Value {
 	ids := make([]Value, len(e.rederived))
 	for i, p := range e.rederived {

@@ -30,6 +30,9 @@ func newSubject(t *testing.T, seed uint64, incremental bool) *subject {
 		Incremental: incremental, PartitionType: "Part",
 		Functors: map[string]eval.Functor{}, Costs: map[string]func([]eval.Value) int{},
 	}
+	if len(c.Program.Types) == 0 {
+		s.options.PartitionType = ""
+	}
 	for _, f := range c.Program.Functors {
 		implementation := datalogtest.RandomFunctors()[f.Name]
 		s.options.Functors[f.Name] = func(a, b, c, d eval.Value) eval.Value {
@@ -95,6 +98,9 @@ func (s *subject) compare(when string) {
 	}
 	got := datalogtest.Facts{}
 	for _, r := range s.Program.Relations {
+		if r.Inline {
+			continue
+		}
 		for row := range s.engine.Relation(r.Name).Rows() {
 			fact := make(datalogtest.Tuple, len(row))
 			for i, v := range row {

@@ -6,7 +6,8 @@ import (
 	"slices"
 )
 
-// Relation is a set of tuples of one arity.
+// Relation is the set of facts of one declared relation. A fact is a tuple with a
+// value for each column.
 type Relation struct {
 	engine  *Engine
 	name    string
@@ -14,6 +15,9 @@ type Relation struct {
 	seed    uint64
 	arity   int
 	stratum int
+
+	symbolColumns  []int
+	declaredInline bool // inline says whether its facts are in fact passed on and not stored
 
 	own       *partition // nil when the first column picks the partition
 	stored    []int      // the columns that a row holds
@@ -26,6 +30,7 @@ type Relation struct {
 
 	derived, recursive, traced, inline bool
 	cost                               func([]Value) int
+	preference                         *preference
 	subsumptions                       []*clause
 	subsumptionPlans                   []*plan
 	consumers                          []*clause // of an inline relation
@@ -50,6 +55,9 @@ func (e *Engine) newRelation(name string, arity int, partitioned bool, stratum i
 	e.relations = append(e.relations, r)
 	return r
 }
+
+// Name returns the name that the program declares.
+func (r *Relation) Name() string { return r.name }
 
 func (r *Relation) bit() uint64 { return 1 << (r.id % 64) }
 
@@ -105,20 +113,48 @@ func (r *Relation) readRow(p *partition, ref uint32, tuple []Value) []Value {
 	return tuple
 }
 
-func (r *Relation) mustAccept(tuple []Value) {
-	switch e := r.engine; {
-	case len(tuple) != r.arity:
-		panic(fmt.Sprintf("eval: %s has %d columns, not %d", r.name, r.arity, len(tuple)))
-	case r.inline:
-		panic(fmt.Sprintf("eval: %s is inline and stores nothing", r.name))
-	case e.ran && !e.options.Incremental:
-		panic("eval: changing facts after Run needs Options.Incremental")
+// misuse breaks the engine with an error about r, and returns false.
+func (r *Relation) misuse(format string, args ...any) bool {
+	return r.engine.fail(fmt.Errorf("eval: relation %s: %s", r.name, fmt.Sprintf(format, args...)))
+}
+
+// isStored guards the exported methods that reach r's facts.
+func (r *Relation) isStored() bool {
+	if r == nil {
+		panic("eval: nil *Relation; Engine.Relation returns nil for a name that the program does not declare")
 	}
+	return !r.declaredInline || r.misuse("it is inline, so it holds no facts")
+}
+
+func (r *Relation) fits(tuple []Value) bool {
+	return r.isStored() && (len(tuple) == r.arity || r.misuse("a tuple of length %d does not fit its %d columns", len(tuple), r.arity))
+}
+
+func (r *Relation) mayEdit(tuple []Value) bool {
+	if !r.fits(tuple) {
+		return false
+	}
+	e := r.engine
+	for _, c := range r.symbolColumns {
+		if int(tuple[c]) >= len(e.Symbols.names) {
+			return r.misuse("column %d holds symbols, and %d is not an ID from Symbols.Intern", c+1, tuple[c])
+		}
+	}
+	switch {
+	case e.runState.ctx != nil:
+		return r.misuse("facts cannot be changed during Run")
+	case e.ran && !e.options.Incremental:
+		return r.misuse("changing facts after Run needs Options.Incremental")
+	}
+	return true
 }
 
 // Insert gives the relation a fact. Its consequences follow in the next Run.
+// After the first Run, it needs Options.Incremental.
 func (r *Relation) Insert(tuple ...Value) {
-	r.mustAccept(tuple)
+	if !r.mayEdit(tuple) {
+		return
+	}
 	e := r.engine
 	p, columns := r.locate(tuple)
 	if r.setColumn >= 0 {
@@ -134,9 +170,12 @@ func (r *Relation) Insert(tuple ...Value) {
 // Retract takes back an Insert, if there was one. The fact stays if the clauses
 // also derive it. It needs Options.Incremental.
 func (r *Relation) Retract(tuple ...Value) {
-	r.mustAccept(tuple)
+	if !r.mayEdit(tuple) {
+		return
+	}
 	if !r.engine.options.Incremental {
-		panic("eval: Retract needs Options.Incremental")
+		r.misuse("Retract needs Options.Incremental")
+		return
 	}
 	if p, ref := r.find(tuple); ref != 0 && p.words[ref]&given != 0 {
 		p.words[ref] &^= given
@@ -150,18 +189,25 @@ func (r *Relation) find(tuple []Value) (*partition, uint32) {
 	return p, ref
 }
 
-// Rows yields the facts derived so far that nothing subsumes, in no particular
-// order. The slice is reused.
+// Rows yields the facts so far, given or derived, that nothing subsumes, in no
+// particular order. The slice is reused, so clone it to keep it. Do not call Run
+// inside the loop.
 func (r *Relation) Rows() iter.Seq[[]Value] {
 	return func(yield func([]Value) bool) {
-		r.engine.eachPartition(r, func(p *partition) bool { return r.rowsOf(p, yield) })
+		if r.isStored() {
+			r.engine.eachPartition(r, func(p *partition) bool { return r.rowsOf(p, yield) })
+		}
 	}
 }
 
 // RowsIn is Rows for one value of a partitioned relation's first column. It
-// loads no other partition.
+// looks at no other partition.
 func (r *Relation) RowsIn(first Value) iter.Seq[[]Value] {
-	return func(yield func([]Value) bool) { r.rowsOf(r.engine.partition(first), yield) }
+	return func(yield func([]Value) bool) {
+		if r.isStored() && (r.own == nil || r.misuse("RowsIn needs a first column of Options.PartitionType")) {
+			r.rowsOf(r.engine.partition(first), yield)
+		}
+	}
 }
 
 func (r *Relation) rowsOf(p *partition, yield func([]Value) bool) bool {
@@ -182,7 +228,7 @@ func (r *Relation) rowsOf(p *partition, yield func([]Value) bool) bool {
 
 // Len returns how many facts Rows yields once Run has reached the fixpoint.
 func (r *Relation) Len() int {
-	if len(r.subsumptions) == 0 {
+	if r.isStored() && len(r.subsumptions) == 0 {
 		return r.visibleFacts
 	}
 	n := 0
@@ -193,7 +239,8 @@ func (r *Relation) Len() int {
 }
 
 // Given returns the facts that Insert has put in a partition and Retract has
-// not taken back.
+// not taken back, of all relations. A caller that replaces a partition's input
+// can compare with it, and need not keep a copy.
 func (e *Engine) Given(id Value) []Fact {
 	var facts []Fact
 	p := e.partition(id)

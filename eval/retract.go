@@ -110,7 +110,8 @@ func (e *Engine) rederive(s *stratum, firings int64, postponed []queued) []queue
 	return postponed
 }
 
-// settle removes all unsupported facts, with no rederiving and no limits.
+// settle removes all unsupported facts, with no rederiving and no limits, and
+// leaves every pending fact in its stratum's queue, where a snapshot looks for it.
 func (e *Engine) settle() {
 	e.round.abandon()
 	e.runState.stop.Removed = math.MaxInt64
@@ -118,6 +119,11 @@ func (e *Engine) settle() {
 		e.deletionPass(&e.strata[i], false)
 	}
 	e.recheckSubsumed()
+	for i := range e.strata {
+		for s := &e.strata[i]; len(s.best.facts) > 0; {
+			s.best.release(&s.waiting)
+		}
+	}
 }
 
 func (e *Engine) remove(f Fact) {

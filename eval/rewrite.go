@@ -1,6 +1,12 @@
 package eval
 
-import "slices"
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"infsat-dl/datalog"
+)
 
 // Each component of the program is followed by strata for the hidden relations
 // that the rewrites below derive from it.
@@ -10,6 +16,31 @@ const (
 	projectionStratum
 	strataPerComponent
 )
+
+// simplify checks a program and the names in its options, and makes the rewrites
+// that work on its syntax. It leaves the caller's program as it is.
+func simplify(original *datalog.Program, options Options) (*datalog.Program, error) {
+	p := *original
+	p.Relations = slices.Clone(p.Relations)
+	for _, name := range slices.AppendSeq(slices.Clone(options.Traced), maps.Keys(options.Costs)) {
+		i := slices.IndexFunc(p.Relations, func(r *datalog.Relation) bool { return r.Name == name })
+		if i < 0 {
+			return nil, fmt.Errorf("eval: the options trace or give a cost to relation %s, which the program does not declare", name)
+		}
+		if stored := *p.Relations[i]; stored.Inline && slices.Contains(options.Traced, name) {
+			stored.Inline, p.Relations[i] = false, &stored
+		}
+	}
+	isPartitionType := func(t *datalog.TypeAlias) bool { return t.Name == options.PartitionType }
+	if options.PartitionType != "" && !slices.ContainsFunc(p.Types, isPartitionType) {
+		return nil, fmt.Errorf("eval: Options.PartitionType is %s, which the program does not declare with .type", options.PartitionType)
+	}
+	expanded, err := p.Expand()
+	if err != nil {
+		return nil, err
+	}
+	return hoistIndependent(expanded, options.Traced), nil
+}
 
 // rewrite reduces the program to what the run loop knows, and picks each
 // relation's storage.
@@ -34,6 +65,9 @@ func (e *Engine) rewrite() {
 	}
 	for _, r := range e.relations {
 		r.layOut()
+		if r.cost == nil {
+			r.preference = preferenceOf(r)
+		}
 	}
 	for _, c := range e.clauses {
 		s := &e.strata[c.head.relation.stratum]

@@ -4,12 +4,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 )
 
-// Limits make Run return when one of the engine's Stats reaches them. Zero
-// means no limit.
+// Limits make Run return when one of the engine's Stats reaches them. The
+// Stats count from the engine's creation, not from this Run. Zero means no limit.
 type Limits struct {
 	Firings  int64
 	Removals int64
@@ -26,15 +27,23 @@ type Status uint8
 
 // After any status but Fixpoint, Run can be called again to go on.
 const (
-	Fixpoint Status = iota
-	FiringLimit
-	RemovalLimit
-	RoundLimit
-	Cancelled
+	Fixpoint     Status = iota // nothing more can be derived
+	FiringLimit                // Limits.Firings was reached
+	RemovalLimit               // Limits.Removals was reached
+	RoundLimit                 // Limits.Rounds was reached
+	Cancelled                  // the context ended
 )
 
+func (s Status) String() string {
+	names := [...]string{"fixpoint", "firing limit", "removal limit", "round limit", "cancelled"}
+	if int(s) >= len(names) {
+		return fmt.Sprintf("Status(%d)", uint8(s))
+	}
+	return names[s]
+}
+
 // ErrAbandoned reports that Run was cancelled inside one very long join, which
-// it left half done.
+// it left half done. The engine cannot go on.
 var ErrAbandoned = errors.New("evaluation was abandoned in the middle of a join")
 
 const (
@@ -66,8 +75,13 @@ func (e *Engine) tick(rows int) bool {
 
 // Run brings the derived facts up to date with the given ones. The limits on
 // firings and rounds wait for retraction to end, so that after them every fact
-// of a program without negation or aggregates is true.
+// of a program without negation or aggregates is true. The status means
+// nothing if there is an error, which is the one that Err returns.
 func (e *Engine) Run(ctx context.Context, limits Limits) (Status, error) {
+	if e.runState.ctx != nil {
+		e.fail(errors.New("eval: Run was called while the engine was running"))
+		return Cancelled, e.err
+	}
 	e.ran = true
 	e.runState.ctx = ctx
 	defer func() { e.runState.ctx = nil }()
@@ -89,7 +103,7 @@ func (e *Engine) Run(ctx context.Context, limits Limits) (Status, error) {
 // work does the most urgent thing for the lowest stratum that may have any to do.
 func (e *Engine) work(stratum int) Status {
 	switch s := &e.strata[stratum]; {
-	case len(s.unsupported)+len(s.unstarted)+s.waiting.size == 0 && e.round.stratum != s:
+	case len(s.unsupported)+len(s.unstarted)+s.waiting.size+len(s.best.facts) == 0 && e.round.stratum != s:
 		e.lowest++
 	case e.runState.ctx.Err() != nil:
 		return Cancelled
@@ -106,6 +120,9 @@ func (e *Engine) work(stratum int) Status {
 	case e.stats.Rounds >= e.runState.stop.Rounds && !e.deletionsPending():
 		return RoundLimit
 	default:
+		if s.waiting.size == 0 {
+			s.best.release(&s.waiting)
+		}
 		e.stats.Rounds++
 		e.round.begin(s)
 	}

@@ -58,6 +58,8 @@ func (n numberVariables) has(t datalog.Term) bool {
 		return n[t.Name]
 	case *datalog.Number, *datalog.Operation, *datalog.Aggregate:
 		return true
+	case *datalog.Call:
+		return t.Functor == "strlen"
 	}
 	return false
 }

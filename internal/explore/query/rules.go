@@ -50,7 +50,7 @@ func (r *Rules) Define(file, text string) ([]string, error) {
 	var names []string
 	for _, declared := range parsed.Relations {
 		// Type aliases last only as long as their text.
-		plain := &datalog.Relation{Name: declared.Name}
+		plain := &datalog.Relation{Name: declared.Name, Inline: declared.Inline}
 		for _, column := range declared.Columns {
 			plain.Columns = append(plain.Columns, newColumn(column.Name, column.Kind))
 		}
@@ -59,7 +59,7 @@ func (r *Rules) Define(file, text string) ([]string, error) {
 	next.inferColumns(parsed.Clauses)
 	var atoms []*datalog.Atom
 	for _, c := range parsed.Clauses {
-		atoms = appendAtoms(append(atoms, c.Head), c.Body)
+		atoms = appendReads(append(atoms, c.Head), c)
 		if !slices.Contains(names, c.Head.Relation) {
 			names = append(names, c.Head.Relation)
 		}
@@ -154,7 +154,7 @@ func (r *Rules) checkWith(in input, clauses []*datalog.Clause, relations []*data
 	lines := strings.Count(in.text, "\n") + 1
 	var old strings.Builder
 	for _, c := range r.clauses {
-		if len(c.Body) > 0 && slices.Contains(relations, r.relations[c.Head.Relation]) {
+		if len(appendReads(nil, c)) > 0 && slices.Contains(relations, r.relations[c.Head.Relation]) {
 			old.WriteString(c.String())
 		}
 		old.WriteString("\n")
@@ -186,30 +186,27 @@ func (r *Rules) program(atoms []*datalog.Atom) *datalog.Program {
 			seen[name] = true
 			p.Relations, p.Clauses = append(p.Relations, r.declaration(name)), append(p.Clauses, byHead[name]...)
 			for _, c := range byHead[name] {
-				work = appendAtoms(work, c.Body)
+				work = appendReads(work, c)
 			}
 		}
 	}
 	return p
 }
 
-// appendAtoms appends a body's atoms, those in aggregates too.
-func appendAtoms(atoms []*datalog.Atom, body []datalog.Literal) []*datalog.Atom {
-	var visit func(datalog.Term)
-	visit = func(t datalog.Term) {
-		switch t := t.(type) {
-		case *datalog.Operation:
-			visit(t.Left)
-			visit(t.Right)
-		case *datalog.Aggregate:
-			atoms = appendAtoms(atoms, t.Body)
-		}
-	}
-	for _, literal := range body {
-		if atom, ok := literal.(*datalog.Atom); ok {
-			atoms = append(atoms, atom)
-		}
-		datalog.Terms(literal, visit)
+// appendReads appends the atoms that a clause reads, those of aggregates in its head too.
+func appendReads(atoms []*datalog.Atom, c *datalog.Clause) []*datalog.Atom {
+	return appendAtoms(appendAtoms(atoms, c.Head.Args), c.Body)
+}
+
+// appendAtoms appends the atoms in some literals or terms, those in aggregates too.
+func appendAtoms[N datalog.Node](atoms []*datalog.Atom, nodes []N) []*datalog.Atom {
+	for _, node := range nodes {
+		datalog.Inspect(node, func(n datalog.Node) bool {
+			if atom, ok := n.(*datalog.Atom); ok {
+				atoms = append(atoms, atom)
+			}
+			return true
+		})
 	}
 	return atoms
 }
@@ -225,7 +222,7 @@ func (r *Rules) Forget(names ...string) error {
 	}
 	kept := slices.DeleteFunc(slices.Clone(r.clauses), func(c *datalog.Clause) bool { return slices.Contains(names, c.Head.Relation) })
 	for _, c := range kept {
-		for _, atom := range appendAtoms(nil, c.Body) {
+		for _, atom := range appendReads(nil, c) {
 			if slices.Contains(names, atom.Relation) {
 				return fmt.Errorf("%s uses %s; forget them together", c.Head.Relation, atom.Relation)
 			}
@@ -243,7 +240,7 @@ func (r *Rules) ForgetClause(i int) {
 	name := r.clauses[i].Head.Relation
 	r.clauses = slices.Concat(r.clauses[:i], r.clauses[i+1:])
 	for _, c := range r.clauses {
-		if slices.ContainsFunc(appendAtoms([]*datalog.Atom{c.Head}, c.Body), func(a *datalog.Atom) bool { return a.Relation == name }) {
+		if slices.ContainsFunc(appendReads([]*datalog.Atom{c.Head}, c), func(a *datalog.Atom) bool { return a.Relation == name }) {
 			return
 		}
 	}

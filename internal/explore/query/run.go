@@ -30,7 +30,19 @@ func (g *Goal) Run(ctx context.Context, f *Facts) (*Answers, error) {
 }
 
 func (g *Goal) evaluate(ctx context.Context, f *Facts, options eval.Options) (*eval.Engine, error) {
+	// Tracing stores a relation, which an inline one may not allow. Only the one
+	// that the goal asks about has to be traced.
+	options.Traced = slices.DeleteFunc(slices.Clone(options.Traced), func(name string) bool {
+		isInline := func(r *datalog.Relation) bool { return r.Name == name && r.Inline }
+		isAsked := func(a *datalog.Atom) bool { return a.Relation == name }
+		return slices.ContainsFunc(g.program.Relations, isInline) && !slices.ContainsFunc(appendAtoms(nil, g.body), isAsked)
+	})
 	e, err := eval.New(g.program, options)
+	if err != nil {
+		return nil, err
+	}
+	// In the expanded clauses, a name in an aggregate cannot hide another variable.
+	expanded, err := g.program.Expand()
 	if err != nil {
 		return nil, err
 	}
@@ -45,7 +57,7 @@ func (g *Goal) evaluate(ctx context.Context, f *Facts, options eval.Options) (*e
 			return nil, fmt.Errorf("the clauses that were run on this scheme have no relation %s", declared.Name)
 		}
 		r := reader{Facts: f, ctx: ctx, symbols: &e.Symbols, add: e.Relation(declared.Name).Insert}
-		if err := r.read(from, g.rulesFor(from, f)); err != nil {
+		if err := r.read(from, rulesFor(expanded, from, f)); err != nil {
 			return nil, causeOr(ctx, err)
 		}
 	}
@@ -62,12 +74,12 @@ func causeOr(ctx context.Context, err error) error {
 	return err
 }
 
-// rulesFor returns the rules whose facts in a relation the goal can meet: all
+// rulesFor returns the rules whose facts in a relation a program can meet: all
 // of them, unless every atom of that relation names its nonterminal.
-func (g *Goal) rulesFor(from *relation, f *Facts) iter.Seq[int32] {
+func rulesFor(p *datalog.Program, from *relation, f *Facts) iter.Seq[int32] {
 	var rules []int32
-	for _, c := range g.program.Clauses {
-		for _, atom := range appendAtoms(nil, c.Body) {
+	for _, c := range p.Clauses {
+		for _, atom := range appendReads(nil, c) {
 			if atom.Relation != from.declared.Name {
 				continue
 			}

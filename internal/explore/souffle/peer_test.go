@@ -10,7 +10,6 @@ import (
 	"testing"
 
 	"infsat-dl/datalog"
-	"infsat-dl/internal/explore/souffle"
 	"infsat-dl/internal/oracle/datalogtest"
 )
 
@@ -81,11 +80,7 @@ func compareWithNaive(t *testing.T, engine func(text string, inputs files) files
 	crashes := 0
 	for seed := range uint64(programs) {
 		c := datalogtest.Random(seed, datalogtest.Options{})
-		program, err := souffle.ProjectWildcards(c.Program)
-		if err != nil {
-			t.Fatal(err)
-		}
-		facts, err := datalogtest.Evaluate(program, c.Inputs, nil)
+		facts, err := datalogtest.Evaluate(c.Program, c.Inputs, nil)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -34,13 +34,6 @@ func Run(ctx context.Context, program *datalog.Program, options Options) error {
 		return &datalog.Error{File: program.File, Pos: f.Pos,
 			Message: fmt.Sprintf("external functors (.functor %s) are not supported here; give the function as a relation", f.Name)}
 	}
-	program, err := projectWildcards(program)
-	if err == nil {
-		program, err = hoistIndependent(program)
-	}
-	if err != nil {
-		return err
-	}
 	engine, err := eval.New(program, eval.Options{})
 	if err != nil {
 		return err

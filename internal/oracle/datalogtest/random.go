@@ -14,6 +14,8 @@ type Options struct {
 	Inline   bool // some derived relations are inline
 	Parts    bool // most first columns that hold numbers have the type Part
 	Functors bool // clauses call the functors of RandomFunctors
+	// NoSubsumption leaves out what goals over a scheme's facts cannot have.
+	NoSubsumption bool
 }
 
 // Case is a random program with its inputs. The program has a finite result,
@@ -106,12 +108,12 @@ func Random(seed uint64, options Options) *Case {
 		g.complete = append(g.complete, g.input(1+g.rng.IntN(1+5*len(kinds)), narrowDomain, kinds...))
 	}
 	for range 2 + g.rng.IntN(4) {
-		switch g.rng.IntN(12) {
-		case 0:
+		switch choice := g.rng.IntN(12); {
+		case choice == 0:
 			g.closure()
-		case 1:
+		case choice == 1 && !g.NoSubsumption:
 			g.shortestPaths()
-		case 2:
+		case choice == 2 && !g.NoSubsumption:
 			g.filtered()
 		default:
 			g.stratum()
@@ -237,6 +239,7 @@ func (g *generator) shortestPaths() {
 		"B(x, z, d + w) :- B(x, y, d), E(y, z, w).\nB(x, y, a) <= B(x, y, b) :- b < a.",
 		"B(x, z, d + w) :- B(x, y, d), B(y, z, w).\nB(x, y, a) <= B(x, y, b) :- b <= a.",
 		"B(x, z, n) :- E(x, y, w), B(y, z, d), n = d + w, n < 9.\nB(x, y, a) <= B(x, y, b) :- a > b.",
+		"B(x, z, d - w) :- B(x, y, d), E(y, z, w), y < z.\nB(x, y, a) <= B(x, y, b) :- b < a.",
 		"B(x, z, min(d, w)) :- B(x, y, d), E(y, z, w).\nB(x, y, a) <= B(x, y, b) :- a < b.",
 		"B(x, z, d bor w) :- B(x, y, d), E(y, z, w).\nB(x, y, a) <= B(x, y, b) :- a band b = b.",
 	})))

@@ -37,7 +37,7 @@ func (g *generator) clause(head *relation, recursive []*relation) {
 		}
 	}
 	for range min(atoms, pick(g.rng, []int{0, 0, 1, 1, 2})) {
-		pick(g.rng, []func(){b.negative, b.comparison, b.assignment, b.aggregate})()
+		pick(g.rng, []func(){b.negative, b.comparison, b.assignment, b.aggregate, b.aggregate, b.stringLiteral})()
 	}
 	args := make([]string, len(head.kinds))
 	for i, kind := range head.kinds {
@@ -171,6 +171,32 @@ func (b *body) assignment() {
 		kind, value = symbol, b.known(symbol).name
 	}
 	b.add(pick(b.rng, []string{"%s = %s", "%[2]s = %[1]s"}), b.fresh(kind, kind == number), value)
+}
+
+// stringLiteral tests symbols or takes a number from them. It binds no new
+// symbol, which keeps recursion finite.
+func (b *body) stringLiteral() {
+	text := func() string {
+		s := b.known(symbol).name
+		switch b.rng.IntN(4) {
+		case 0:
+			return fmt.Sprintf("cat(%s, %s, %s)", s, b.known(symbol).name, pick(b.rng, []string{`""`, `"p"`}))
+		case 1:
+			return fmt.Sprintf("substr(%s, %s, %d)", s, b.expression(0), b.rng.IntN(4)-1)
+		}
+		return s
+	}
+	switch not := pick(b.rng, []string{"", "!"}); b.rng.IntN(4) {
+	case 0:
+		b.add("%scontains(%s, %s)", not, text(), text())
+	case 1:
+		b.add("%smatch(%q, %s)", not, pick(b.rng, []string{"a.*", "p|pear", ".*e", "[a-z]+?"}), text())
+	case 2:
+		b.add("%s < %s", text(), text())
+	default:
+		value := text()
+		b.add("%s = strlen(%s)", b.fresh(number, true), value)
+	}
 }
 
 func (b *body) aggregate() {

@@ -2,8 +2,11 @@ package datalogtest
 
 import (
 	"cmp"
-	"math/big"
+	"fmt"
+	"math"
+	"regexp"
 	"slices"
+	"strings"
 
 	"infsat-dl/datalog"
 )
@@ -20,7 +23,7 @@ func (e *evaluator) value(term datalog.Term, env environment) (Value, bool) {
 		return Symbol(t.Value), true
 	case *datalog.Call:
 		if args, ok := e.values(t.Args, env); ok {
-			return e.functors[t.Functor](args...), true
+			return e.call(t.Functor, args), true
 		}
 	case *datalog.Operation:
 		left, leftOK := e.value(t.Left, env)
@@ -37,6 +40,25 @@ func (e *evaluator) value(term datalog.Term, env environment) (Value, bool) {
 		return e.aggregate(t, env)
 	}
 	return Value{}, false
+}
+
+func (e *evaluator) call(functor string, args Tuple) Value {
+	switch functor {
+	case "cat":
+		return Symbol(args[0].Symbol + args[1].Symbol)
+	case "strlen":
+		return Number(int32(len(args[0].Symbol)))
+	case "substr":
+		var part []byte
+		from, length := int(args[1].Number), int(args[2].Number)
+		for i, c := range []byte(args[0].Symbol) {
+			if from >= 0 && i >= from && len(part) != length {
+				part = append(part, c)
+			}
+		}
+		return Symbol(string(part))
+	}
+	return e.functors[functor](args...)
 }
 
 func (e *evaluator) values(terms []datalog.Term, env environment) (Tuple, bool) {
@@ -68,7 +90,16 @@ func (e *evaluator) aggregate(a *datalog.Aggregate, env environment) (Value, boo
 		op = "+"
 	}
 	result, defined := int32(0), op == "+"
+	env = slices.DeleteFunc(slices.Clone(env), func(b binding) bool { return rangesOver(a, b.name) })
+	distinctOnly, seen := countsBindings(a), map[string]bool{}
 	e.solve(schedule(a.Body, env), env, func(match environment) {
+		if distinctOnly {
+			key := fmt.Sprint(match[len(env):])
+			if seen[key] {
+				return
+			}
+			seen[key] = true
+		}
 		if v, ok := e.value(target, match); ok && defined {
 			result = operate(op, result, v.Number)
 		} else if ok {
@@ -76,6 +107,19 @@ func (e *evaluator) aggregate(a *datalog.Aggregate, env environment) (Value, boo
 		}
 	})
 	return Number(result), defined
+}
+
+// countsBindings reports whether an aggregate ranges over the distinct values of
+// its variables, and not over the facts of its one plain atom.
+func countsBindings(a *datalog.Aggregate) bool {
+	var atoms []*datalog.Atom
+	for _, l := range a.Body {
+		if atom, ok := l.(*datalog.Atom); ok && !atom.Negated {
+			atoms = append(atoms, atom)
+		}
+	}
+	names := slices.Sorted(slices.Values(variablesIn(atoms...)))
+	return len(atoms) > 1 || len(slices.Compact(names)) < len(names)
 }
 
 func operate(op string, a, b int32) int32 {
@@ -112,20 +156,33 @@ func operate(op string, a, b int32) int32 {
 	panic("datalogtest: unknown operation " + op)
 }
 
-// power wraps around, and rounds a fraction toward zero.
+// power rounds a fraction toward zero, and gives the least number for a result
+// that does not fit.
 func power(base, exponent int32) int32 {
-	if exponent < 0 {
-		if base != 1 && base != -1 {
-			return 0
-		}
+	switch {
+	case base == 1 || base == -1:
 		exponent &= 1
+	case exponent < 0 && base == 0:
+		return math.MinInt32
+	case exponent < 0, base == 0 && exponent > 0:
+		return 0
 	}
-	return int32(new(big.Int).Exp(big.NewInt(int64(base)), big.NewInt(int64(exponent)), big.NewInt(1<<32)).Int64())
+	result := int64(1)
+	for range exponent {
+		if result *= int64(base); result != int64(int32(result)) {
+			return math.MinInt32
+		}
+	}
+	return int32(result)
 }
 
 func holds(op string, a, b Value) bool {
 	order := cmp.Or(cmp.Compare(a.Number, b.Number), cmp.Compare(a.Symbol, b.Symbol))
 	switch op {
+	case "contains", "!contains":
+		return strings.Contains(b.Symbol, a.Symbol) == (op == "contains")
+	case "match", "!match":
+		return regexp.MustCompile("^(?:"+a.Symbol+")$").MatchString(b.Symbol) == (op == "match")
 	case "!=":
 		return order != 0
 	case "<":

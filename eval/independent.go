@@ -1,4 +1,4 @@
-package souffle
+package eval
 
 import (
 	"fmt"
@@ -14,12 +14,17 @@ import (
 //
 // Such a part only asks whether there is a match, but a join would go through
 // every match for every x. Soufflé programs rely on this not happening.
-func hoistIndependent(original *datalog.Program) (*datalog.Program, error) {
+// The clauses of traced relations stay whole, to keep their premises.
+func hoistIndependent(original *datalog.Program, traced []string) *datalog.Program {
 	p := *original
 	p.Relations, p.Clauses = slices.Clone(p.Relations), nil
+	isInline := map[string]bool{} // their premises become their readers'
+	for _, r := range p.Relations {
+		isInline[r.Name] = r.Inline
+	}
 	for _, clause := range original.Clauses {
 		for _, part := range independentParts(clause) {
-			if len(p.Relations) == datalog.MaxRelations {
+			if slices.Contains(traced, clause.Head.Relation) || isInline[clause.Head.Relation] && len(traced) > 0 {
 				break
 			}
 			// No user's name has a space in it.
@@ -31,10 +36,11 @@ func hoistIndependent(original *datalog.Program) (*datalog.Program, error) {
 		}
 		p.Clauses = append(p.Clauses, clause)
 	}
-	if len(p.Relations) == len(original.Relations) {
-		return original, nil
+	// The check fails only if the new relations are too many.
+	if len(p.Relations) == len(original.Relations) || p.Check() != nil {
+		return original
 	}
-	return &p, p.Check()
+	return &p
 }
 
 // independentParts gives the groups of literals that are worth hoisting.
@@ -47,11 +53,15 @@ func independentParts(clause *datalog.Clause) [][]datalog.Literal {
 	group, firstUse := make([]int, len(literals)), map[string]int{}
 	for i, literal := range literals {
 		group[i] = i
-		join := func(v *datalog.Variable) {
+		datalog.Inspect(literal, func(n datalog.Node) bool {
+			v, ok := n.(*datalog.Variable)
+			if !ok {
+				return true
+			}
 			first, seen := firstUse[v.Name]
 			if !seen {
 				firstUse[v.Name] = i
-				return
+				return true
 			}
 			low, high := min(group[first], group[i]), max(group[first], group[i])
 			for j := 0; low != high && j <= i; j++ {
@@ -59,8 +69,8 @@ func independentParts(clause *datalog.Clause) [][]datalog.Literal {
 					group[j] = low
 				}
 			}
-		}
-		datalog.Terms(literal, func(t datalog.Term) { datalog.Variables(t, join) })
+			return true
+		})
 	}
 	parts := make([][]datalog.Literal, len(literals))
 	for i, literal := range literals {
@@ -76,18 +86,22 @@ func enumerates(l datalog.Literal) bool {
 	atom, ok := l.(*datalog.Atom)
 	return ok && !atom.Negated && slices.ContainsFunc(atom.Args, func(t datalog.Term) bool {
 		_, variable := t.(*datalog.Variable)
-		return variable || isWildcard(t)
+		_, wildcard := t.(*datalog.Wildcard)
+		return variable || wildcard
 	})
 }
 
-// computes reports whether a literal does arithmetic. That is left in place,
-// since the rest of the body may be what keeps it from dividing by zero.
+// computes reports whether a literal may fail, as a division by zero does. It is
+// left in place, since the rest of the body may be what prevents that.
 func computes(l datalog.Literal) (found bool) {
-	datalog.Terms(l, func(t datalog.Term) {
-		switch t.(type) {
-		case *datalog.Operation, *datalog.Aggregate:
+	datalog.Inspect(l, func(n datalog.Node) bool {
+		switch n := n.(type) {
+		case *datalog.Operation, *datalog.Aggregate, *datalog.Call:
 			found = true
+		case *datalog.Comparison:
+			found = found || isMatch(n.Op)
 		}
+		return true
 	})
 	return found
 }

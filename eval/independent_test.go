@@ -1,4 +1,4 @@
-package souffle
+package eval
 
 import (
 	"fmt"
@@ -18,9 +18,9 @@ func TestHoistIndependent(t *testing.T) {
 			t.Fatal(err)
 		}
 		before := program.String()
-		hoisted, err := hoistIndependent(program)
-		if got := fmt.Sprint(hoisted.Clauses); err != nil || got != want || program.String() != before {
-			t.Errorf("%s gives %s, %v\nwant %s, and the original unchanged", text, got, err, want)
+		hoisted := hoistIndependent(program, nil)
+		if got := fmt.Sprint(hoisted.Clauses); got != want || program.String() != before {
+			t.Errorf("%s gives %s\nwant %s, and the original unchanged", text, got, want)
 		}
 	}
 }
