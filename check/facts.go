@@ -33,7 +33,7 @@ func inspect[T any](ctx context.Context, s *Session, read func(context.Context) 
 	case errors.Is(err, query.ErrNoScheme):
 		return none, ErrNoScheme
 	}
-	return none, located(s.archive.explain(err))
+	return none, located(s.storage.explain(err))
 }
 
 // saturate derives the facts that the last check had no need of. Where a limit
@@ -42,7 +42,7 @@ func (s *Session) saturate(ctx context.Context) error {
 	if s.last.facts == nil || s.last.facts.Complete() || s.last.result.Verdict == Unknown {
 		return nil
 	}
-	if err := s.archive.resume(ctx); err != nil {
+	if err := s.storage.resume(ctx); err != nil {
 		return err
 	}
 	_, err := s.analysis.Decide(ctx, analysis.Goal{Full: true})

@@ -9,7 +9,6 @@ import (
 
 	"infsat-dl/check"
 	"infsat-dl/internal/oracle/schemetest"
-	"infsat-dl/persist"
 )
 
 // reachable prints the typings and edges below the start's typings.
@@ -104,34 +103,4 @@ func chain(n int, last string) string {
 		text += fmt.Sprintf("F%d x -> a (F%d x).\n", i, i+1)
 	}
 	return text + fmt.Sprintf("F%d x -> %s.\nEnd.\n", n, last)
-}
-
-func TestFailureAtEachStoreOperation(t *testing.T) {
-	t.Parallel()
-	before, after := []byte(chain(70, "x")), []byte(chain(70, "a x"))
-	for failAt, failed := 0, true; failed; failAt++ {
-		options := check.Options{Store: filepath.Join(t.TempDir(), "store")}
-		operations := 0
-		faulty := persist.WithFault(t.Context(), func(persist.Op) error {
-			if operations++; operations == failAt+1 {
-				return errors.New("injected")
-			}
-			return nil
-		})
-		for i, text := range [][]byte{before, after} {
-			if result, err := check.Source(faulty, "chain.inf", text, options); err == nil && result.Max != fmt.Sprint(70+i) {
-				t.Fatalf("with operation %d failing, max is %s", failAt, result.Max)
-			}
-		}
-		failed = operations > failAt
-		for i, text := range [][]byte{after, before} {
-			result, err := check.Source(t.Context(), "chain.inf", text, options)
-			if err != nil || result.Max != fmt.Sprint(71-i) {
-				t.Fatalf("after operation %d failed: %+v, %v", failAt, result, err)
-			}
-		}
-		if !failed && failAt < 10 {
-			t.Fatalf("only %d operations were tried", failAt)
-		}
-	}
 }

@@ -18,7 +18,7 @@ import (
 type Session struct {
 	options  Options
 	analysis *analysis.Analysis
-	archive  archive
+	storage  storage
 	last     checked
 	// resultOnly says that nothing will be asked about the facts, so a stored result will do.
 	resultOnly bool
@@ -32,7 +32,7 @@ func NewSession(options Options) *Session {
 		config.Without = analysis.Pruning
 	}
 	a := analysis.New(config)
-	return &Session{options: options, analysis: a, archive: archive{options: options, analysis: a}}
+	return &Session{options: options, analysis: a, storage: storage{options: options, analysis: a}}
 }
 
 // Check checks a version of the scheme, starting from the facts of the last
@@ -47,7 +47,7 @@ func (s *Session) Check(ctx context.Context, name string, text []byte) (*Result,
 		result, err = &Result{Verdict: Unknown, Reason: reasonOf(limited)}, nil
 	}
 	if err != nil {
-		return nil, located(s.archive.explain(err))
+		return nil, located(s.storage.explain(err))
 	}
 	result.File = name
 	result.Stats.Seconds = time.Since(started).Seconds()
@@ -56,9 +56,9 @@ func (s *Session) Check(ctx context.Context, name string, text []byte) (*Result,
 
 func (s *Session) check(ctx context.Context, name string, text []byte, started time.Time) (*Result, error) {
 	o := s.options
-	version := s.archive.versionOf(name, text)
+	version := s.storage.versionOf(name, text)
 	if s.resultOnly && !o.Certificate {
-		if result, err := s.archive.recall(ctx, version); result != nil || err != nil {
+		if result, err := s.storage.recall(ctx, version); result != nil || err != nil {
 			return result, err
 		}
 	}
@@ -69,7 +69,7 @@ func (s *Session) check(ctx context.Context, name string, text []byte, started t
 	s.analysis.Set(read)
 	s.last = checked{}
 	result := describe(read, o)
-	s.archive.begin(version, result)
+	s.storage.begin(version, result)
 	if !read.Recursive && !o.Full {
 		result.Verdict, result.Reason = Bounded, NonRecursive
 	} else if err := s.decide(ctx, result, started); endedBy(ctx, err) {
@@ -79,7 +79,7 @@ func (s *Session) check(ctx context.Context, name string, text []byte, started t
 	} else if err != nil {
 		return nil, err
 	}
-	s.archive.end(result)
+	s.storage.end(result)
 	s.last = checked{text: text, result: *result, outcome: s.analysis.Outcome(), facts: query.NewFacts(s.analysis)}
 	return result, nil
 }
@@ -88,7 +88,7 @@ func (s *Session) check(ctx context.Context, name string, text []byte, started t
 const progressEvery = 50 * time.Millisecond
 
 func (s *Session) decide(ctx context.Context, result *Result, started time.Time) error {
-	if err := s.archive.resume(ctx); err != nil {
+	if err := s.storage.resume(ctx); err != nil {
 		return err
 	}
 	reported := time.Now()
@@ -97,7 +97,7 @@ func (s *Session) decide(ctx context.Context, result *Result, started time.Time)
 			reported = time.Now()
 			s.options.Progress(s.stats(started))
 		}
-		return s.archive.checkpoint(ctx)
+		return s.storage.checkpoint(ctx)
 	}}
 	outcome, err := s.analysis.Decide(ctx, goal)
 	if err != nil {
@@ -119,7 +119,7 @@ func (s *Session) stats(started time.Time) Stats {
 // Save writes the facts and the last result to Options.Store, if there is one.
 // It works after the context has ended too, so that an interrupted check is
 // not lost; the context only bounds the wait for a shared store.
-func (s *Session) Save(ctx context.Context) error { return s.archive.explain(s.archive.save(ctx)) }
+func (s *Session) Save(ctx context.Context) error { return s.storage.explain(s.storage.save(ctx)) }
 
 // Close releases the store, without saving. The session cannot be used afterwards.
-func (s *Session) Close() error { return s.archive.close() }
+func (s *Session) Close() error { return s.storage.close() }

@@ -2,12 +2,16 @@ package check_test
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"infsat-dl/check"
+	"infsat-dl/internal/base/fault"
 )
 
 func stored(t *testing.T, name, text string, options check.Options) *check.Result {
@@ -78,6 +82,37 @@ func TestLimitsGiveUnknown(t *testing.T) {
 		got, err := check.Source(c.ctx, "a.inf", text, c.options)
 		if err != nil || got.Verdict != check.Unknown || got.Reason != want || got.Max != "" {
 			t.Errorf("want %s, got %+v, %v", want, got, err)
+		}
+	}
+}
+
+func TestFailureAtEachStoreOperation(t *testing.T) {
+	t.Parallel()
+	before, after := []byte(chain(70, "x")), []byte(chain(70, "a x"))
+	for failAt, failed := 0, true; failed; failAt++ {
+		options := check.Options{Store: filepath.Join(t.TempDir(), "store")}
+		operations := 0
+		stop := fault.Inject(options.Store, func(fault.Step) error {
+			if operations++; operations == failAt+1 {
+				return errors.New("injected")
+			}
+			return nil
+		})
+		for i, text := range [][]byte{before, after} {
+			if result, err := check.Source(t.Context(), "chain.inf", text, options); err == nil && result.Max != fmt.Sprint(70+i) {
+				t.Fatalf("with operation %d failing, max is %s", failAt, result.Max)
+			}
+		}
+		stop()
+		failed = operations > failAt
+		for i, text := range [][]byte{after, before} {
+			result, err := check.Source(t.Context(), "chain.inf", text, options)
+			if err != nil || result.Max != fmt.Sprint(71-i) {
+				t.Fatalf("after operation %d failed: %+v, %v", failAt, result, err)
+			}
+		}
+		if !failed && failAt < 10 {
+			t.Fatalf("only %d operations were tried", failAt)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package eval
 
 import (
 	"slices"
+	"sync"
 
 	"infsat-dl/internal/base/wire"
 )
@@ -38,21 +39,22 @@ func (r *Relation) usualState() rowState {
 	return rowState{visible | given, 1, 0}
 }
 
-// Encoder encodes partitions. Several may work on one engine at once, on
-// different partitions, while nothing else uses it.
-type Encoder struct {
+// encoder is the scratch memory for encoding a partition.
+type encoder struct {
 	rows    []uint32
 	numbers []uint32 // of rows, by reference
 	firings []uint32
 }
 
-// Append appends the encoding of a partition that State reported as changed.
-func (c *Encoder) Append(e *Engine, out []byte, id Value) []byte {
-	return c.encode(e, out, e.partitions[id])
-}
+var encoders = sync.Pool{New: func() any { return new(encoder) }}
 
-func (c *Encoder) encode(e *Engine, out []byte, p *partition) []byte {
-	p.dirty = false
+// AppendPartition appends the encoding of a partition that State has just
+// listed. Several calls may run at once, while nothing else uses the engine.
+func (e *Engine) AppendPartition(out []byte, id Value) []byte { return e.encode(out, e.partitions[id]) }
+
+func (e *Engine) encode(out []byte, p *partition) []byte {
+	c := encoders.Get().(*encoder)
+	defer encoders.Put(c)
 	words := p.words
 	c.rows, c.numbers = c.rows[:0], slices.Grow(c.numbers[:0], len(words))[:len(words)]
 	for ref := uint32(1); int(ref) < len(words); ref += words[ref] >> sizeShift {
@@ -89,7 +91,7 @@ func (c *Encoder) encode(e *Engine, out []byte, p *partition) []byte {
 	return out
 }
 
-func (c *Encoder) encodeFirings(e *Engine, out []byte, p *partition, firing uint32) []byte {
+func (c *encoder) encodeFirings(e *Engine, out []byte, p *partition, firing uint32) []byte {
 	c.firings = c.firings[:0]
 	for ; firing != 0; firing = p.words[firing+1] {
 		c.firings = append(c.firings, firing)

@@ -43,6 +43,7 @@ type Stats struct {
 type Engine struct {
 	Symbols Symbols
 
+	program   *datalog.Program
 	options   Options
 	byName    map[string]*Relation
 	relations []*Relation // by ID, hidden ones too
@@ -54,6 +55,7 @@ type Engine struct {
 	partitions    []*partition // by value; nil until first used
 	sharedIndexes int          // how many indexes the partitioned relations have
 	backing       backing
+	revision      Revision
 	rederived     []*partition
 	sets          []*setEntry
 
@@ -80,7 +82,7 @@ var ErrTooLarge = errors.New("past the evaluator's limits: 2 GiB for one partiti
 
 // New prepares a program that has passed its Check.
 func New(program *datalog.Program, options Options) (*Engine, error) {
-	e := &Engine{options: options, byName: make(map[string]*Relation, len(program.Relations))}
+	e := &Engine{program: program, options: options, byName: make(map[string]*Relation, len(program.Relations))}
 	for _, f := range program.Functors {
 		if options.Functors[f.Name] == nil {
 			return nil, fmt.Errorf("%s:%d:%d: functor %s has no implementation",

@@ -139,15 +139,15 @@ func TestRestoreLoadsOnlyWhatAnEditReaches(t *testing.T) {
 		e.Relation("edge").Insert(i, i+1)
 	}
 	saturate(t, e)
-	state, changed, err := e.State()
+	state, changed, err := e.State(0)
 	if err != nil || len(changed) != 50 {
 		t.Fatalf("%d partitions changed, error %v", len(changed), err)
 	}
 	var loaded []eval.Value
 	restored := load(t, text, options)
-	err = restored.Restore(state, func(id eval.Value) ([]byte, error) {
+	_, err = restored.Restore(state, func(id eval.Value) ([]byte, error) {
 		loaded = append(loaded, id)
-		return new(eval.Encoder).Append(e, nil, id), nil
+		return e.AppendPartition(nil, id), nil
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -166,11 +166,11 @@ func TestDamagedSnapshotNeverPanics(t *testing.T) {
 	e.Relation("edge").Insert(0, 1)
 	e.Relation("edge").Insert(1, 0)
 	saturate(t, e)
-	state, _, _ := e.State()
-	data := new(eval.Encoder).Append(e, nil, 0)
+	state, _, _ := e.State(0)
+	data := e.AppendPartition(nil, 0)
 	for cut := range data {
 		restored := load(t, text, options)
-		if err := restored.Restore(state, func(eval.Value) ([]byte, error) { return data[:cut], nil }); err != nil {
+		if _, err := restored.Restore(state, func(eval.Value) ([]byte, error) { return data[:cut], nil }); err != nil {
 			t.Fatal(err)
 		}
 		if _, found := restored.Relation("path").Find(0, 1); found || restored.Err() == nil {
@@ -178,7 +178,7 @@ func TestDamagedSnapshotNeverPanics(t *testing.T) {
 		}
 	}
 	for cut := range state {
-		if load(t, text, options).Restore(state[:cut], nil) == nil {
+		if _, err := load(t, text, options).Restore(state[:cut], nil); err == nil {
 			t.Errorf("a state cut to %d bytes was accepted", cut)
 		}
 	}

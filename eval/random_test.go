@@ -16,9 +16,10 @@ import (
 type subject struct {
 	*testing.T
 	*datalogtest.Case
-	engine  *eval.Engine
-	options eval.Options
-	rng     *rand.Rand
+	engine   *eval.Engine
+	revision eval.Revision
+	options  eval.Options
+	rng      *rand.Rand
 }
 
 // newSubject also draws how the relations are stored and ordered, which must
@@ -157,17 +158,15 @@ func (s *subject) edit() {
 
 // reopen replaces the engine by one restored from a snapshot.
 func (s *subject) reopen(stored map[eval.Value][]byte) {
-	state, changed, err := s.engine.State()
+	state, changed, err := s.engine.State(s.revision)
 	if err != nil {
 		s.Fatal(err)
 	}
-	var encoder eval.Encoder
 	for _, id := range changed {
-		stored[id] = encoder.Append(s.engine, nil, id)
+		stored[id] = s.engine.AppendPartition(nil, id)
 	}
 	restored := s.newEngine()
-	restored.Symbols = s.engine.Symbols
-	if err := restored.Restore(state, func(id eval.Value) ([]byte, error) { return stored[id], nil }); err != nil {
+	if s.revision, err = restored.Restore(state, func(id eval.Value) ([]byte, error) { return stored[id], nil }); err != nil {
 		s.Fatal(err)
 	}
 	s.engine = restored

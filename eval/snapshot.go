@@ -1,42 +1,84 @@
 package eval
 
 import (
+	"bytes"
+	"crypto/sha256"
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 
 	"infsat-dl/internal/base/wire"
 )
 
-// A snapshot of an incremental engine is its state, which is small, and one
-// encoding per partition. A restored engine loads a partition only when a join
-// reaches it. Symbols are stored as their IDs.
+// A snapshot of an incremental engine is its state and one encoding per
+// partition. The state has the symbols, the relations that are not partitioned,
+// and a number for each partition. A restored engine loads a partition only
+// when a join reaches it.
+
+// encodingVersion changes with any change to snapshot.go or encode.go after
+// which earlier snapshots would be misread.
+const encodingVersion = 1
+
+// ErrOtherProgram reports a snapshot that does not fit the engine.
+var ErrOtherProgram = errors.New("the facts were saved for another program, with other options, or by another release")
+
+var errNotIncremental = errors.New("eval: saving and restoring facts needs Options.Incremental")
+
+// Revision identifies the moment of a MarkSaved or Restore. Zero is a new engine.
+type Revision uint64
+
+// fingerprint covers all that gives a snapshot its meaning, except what the
+// functors compute. The relations are those left by rewriting the program.
+func (e *Engine) fingerprint() []byte {
+	text := fmt.Appendf(nil, "%d %d\n%s", encodingVersion, len(e.clauses), e.program)
+	for _, r := range e.relations {
+		text = fmt.Appendln(text, r.name, r.arity, r.stratum, r.own != nil, r.derived, r.recursive, r.traced, r.inline)
+	}
+	sum := sha256.Sum256(text)
+	return sum[:16]
+}
 
 // RanksExhausted reports that the ranks are running out, after 250 million facts in all
 // the runs of one snapshot's line. It is time to start afresh.
 func (e *Engine) RanksExhausted() bool { return e.topRank > math.MaxInt32 }
 
-// State finishes any retraction and returns the engine's state. With the
-// encodings of the partitions that have changed, it makes a snapshot.
-func (e *Engine) State() (state []byte, changed []Value, err error) {
+// State finishes any retraction, and returns the engine's state and, in
+// ascending order, the partitions that may have changed since a revision. With
+// their encodings, from AppendPartition, it makes a snapshot. Package persist
+// does all this for a folder on disk.
+func (e *Engine) State(since Revision) (state []byte, changed []Value, err error) {
+	if !e.options.Incremental {
+		return nil, nil, errNotIncremental
+	}
 	e.settle()
+	all := since != e.revision // changes are known only since the last revision
+	for id := 0; all && id < len(e.partitions); id++ {
+		if e.backing.has(Value(id)) {
+			e.partition(Value(id))
+		}
+	}
 	if e.err != nil {
 		return nil, nil, e.err
 	}
-	state = wire.Append(wire.Append(wire.Append(nil, e.topRank), uint32(e.stats.Facts>>32)), uint32(e.stats.Facts))
+	state = wire.Append(wire.AppendBytes(nil, e.fingerprint()), uint32(len(e.Symbols.names)))
+	for _, name := range e.Symbols.names {
+		state = append(wire.Append(state, uint32(len(name))), name...)
+	}
+	state = wire.Append(wire.Append(wire.Append(state, e.topRank), uint32(e.stats.Facts>>32)), uint32(e.stats.Facts))
 	for _, c := range e.clauses {
 		state = wire.AppendFlag(state, c.started)
 	}
-	var encoder Encoder
 	for _, r := range e.relations {
 		state = wire.Append(state, uint32(r.visibleFacts))
 		if r.own != nil {
-			state = wire.AppendBytes(state, encoder.encode(e, nil, r.own))
+			state = wire.AppendBytes(state, e.encode(nil, r.own))
 		}
 	}
 	state = wire.Append(state, uint32(len(e.partitions)))
 	for id, place := range e.queuePlaces() {
 		p := e.partitions[id]
-		if p != nil && p.dirty {
+		if p != nil && (p.dirty || all) {
 			changed = append(changed, Value(id))
 		}
 		if p == nil && !e.backing.has(Value(id)) || p != nil && len(p.words) == 1 {
@@ -45,6 +87,18 @@ func (e *Engine) State() (state []byte, changed []Value, err error) {
 		state = wire.Append(state, place)
 	}
 	return state, changed, nil
+}
+
+// MarkSaved says that the snapshot which State has just described is safely
+// stored, and returns the revision to pass to State next time.
+func (e *Engine) MarkSaved() Revision {
+	for _, p := range e.partitions {
+		if p != nil {
+			p.dirty = false
+		}
+	}
+	e.revision++
+	return e.revision
 }
 
 // What the state says of a partition: nothing stored, nothing pending, or
@@ -76,10 +130,26 @@ func (e *Engine) queuePlaces() []uint32 {
 	return places
 }
 
-// Restore gives a new incremental engine the state of one with the same program
-// and options. It calls load for a partition's encoding when it first needs it.
-func (e *Engine) Restore(state []byte, load func(id Value) ([]byte, error)) error {
+// Restore gives a new incremental engine a snapshot's facts and symbols. It calls
+// load for a partition's encoding when it first needs it. The error is
+// ErrOtherProgram, with the engine unchanged, unless the snapshot comes from the
+// same program, PartitionType and Traced. That the functors are the same is
+// for the caller to see to.
+func (e *Engine) Restore(state []byte, load func(id Value) ([]byte, error)) (Revision, error) {
 	in := wire.NewReader(state)
+	switch {
+	case !e.options.Incremental:
+		return 0, errNotIncremental
+	case !e.isNew():
+		return 0, errors.New("eval: facts can be restored only before the first Insert or Run")
+	case !bytes.Equal(in.Bytes(), e.fingerprint()):
+		return 0, ErrOtherProgram
+	}
+	for id := range Value(in.Count()) {
+		if name := string(in.Bytes()); !in.Failed() && e.Symbols.Intern(name) != id {
+			return 0, errors.New("eval: facts can be restored only before the first Symbols.Intern")
+		}
+	}
 	e.ran, e.topRank = true, in.Next()
 	e.stats.Facts = int64(in.Next())<<32 | int64(in.Next())
 	for _, c := range e.clauses {
@@ -109,5 +179,10 @@ func (e *Engine) Restore(state []byte, load func(id Value) ([]byte, error)) erro
 	if err := in.Err(); err != nil {
 		e.fail(err)
 	}
-	return e.err
+	return e.MarkSaved(), e.err
+}
+
+func (e *Engine) isNew() bool {
+	return !e.ran && len(e.partitions) == 0 &&
+		!slices.ContainsFunc(e.relations, func(r *Relation) bool { return r.own != nil && len(r.own.words) > 1 })
 }

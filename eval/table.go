@@ -62,7 +62,7 @@ type partition struct {
 	firstQueued uint32 // the head of its list in round.nodes
 	pass        uint32 // the last deletion pass that included it
 	rederived   bool   // it is in Engine.rederived
-	dirty       bool   // it differs from its last snapshot
+	dirty       bool   // it has changed since MarkSaved
 }
 
 func newPartition(id Value, words, rows int) *partition {

@@ -5,11 +5,11 @@ import (
 	"testing"
 )
 
-// family returns 40 MB in blocks of the size that package analysis makes.
+// family returns 40 MB in blocks of the usual size.
 func family() [][]byte {
 	blocks := make([][]byte, 400)
 	for i := range blocks {
-		blocks[i] = block(i, 100_000)
+		blocks[i] = randomBytes(i, 100_000)
 	}
 	return blocks
 }
@@ -35,13 +35,14 @@ func BenchmarkShortRuns(b *testing.B) {
 		s := open(b, dir)
 		e, err := s.Get("x")
 		must(b, err)
-		_, err = s.Block(e.Blocks[0])
+		_, err = s.block(e.blocks[0])
 		must(b, err)
 		if edit {
 			edits++
-			data := block(-edits, 100_000)
-			e.Blocks[edits%len(e.Blocks)] = IDOf(data)
-			must(b, s.Commit(e, func(BlockID) ([]byte, error) { return data, nil }))
+			data := randomBytes(-edits, 100_000)
+			e.blocks[edits%len(e.blocks)] = idOf(data)
+			must(b, s.commit(e, func(blockID) ([]byte, error) { return data, nil }))
+			must(b, s.tidy())
 		}
 		must(b, s.Close())
 	}

@@ -7,32 +7,32 @@ import (
 	"time"
 )
 
-// Commit atomically replaces the entry of e's key. It asks content only for
-// blocks that the store lacks; content may reuse its buffer and call Block.
+// commit atomically replaces the entry of e's key. It asks content only for
+// blocks that the store lacks; content may reuse its buffer and call block.
 // Afterwards, blocks that no entry lists may be gone.
 //
 // After an error the store holds the old entry or the new one.
-func (s *Store) Commit(e *Entry, content func(BlockID) ([]byte, error)) error {
+func (s *Store) commit(e *Entry, content func(blockID) ([]byte, error)) error {
 	old, err := s.Get(e.Key)
 	if err != nil && !errors.Is(err, ErrDamaged) { // a damaged record is simply replaced
 		return err
 	}
-	dropped := map[BlockID]bool{} // the old entry's blocks, and whether e lets them go
+	dropped := map[blockID]bool{} // the old entry's blocks, and whether e lets them go
 	if old != nil {
-		dropped = make(map[BlockID]bool, len(old.Blocks))
-		for _, id := range old.Blocks {
+		dropped = make(map[blockID]bool, len(old.blocks))
+		for _, id := range old.blocks {
 			dropped[id] = true
 		}
 	}
 	lostBefore := s.lostWrites
-	for _, id := range e.Blocks {
+	for _, id := range e.blocks {
 		if _, listed := dropped[id]; listed {
 			dropped[id] = false
 			if !s.suspect {
 				continue
 			}
 		}
-		if err := s.ensure(id, content); err != nil {
+		if err := s.ensureFrom(id, content); err != nil {
 			return err
 		}
 	}
@@ -48,7 +48,7 @@ func (s *Store) Commit(e *Entry, content func(BlockID) ([]byte, error)) error {
 		return err
 	}
 	var changes []change
-	if old != nil && old.Mode != e.Mode {
+	if old != nil && old.Family != e.Family {
 		changes = append(changes, change{key: sketchKey(old)})
 	}
 	changes = append(changes, entryChanges(&saved)...)
@@ -56,11 +56,19 @@ func (s *Store) Commit(e *Entry, content func(BlockID) ([]byte, error)) error {
 		return err
 	}
 	clear(s.fresh)
-	return s.tidy(live)
+	return nil
 }
 
-// ensure writes a block unless the store has it.
-func (s *Store) ensure(id BlockID, content func(BlockID) ([]byte, error)) error {
+// ensure writes a block unless the store has it. It lasts only if the next commit lists it.
+func (s *Store) ensure(b block) error {
+	if have, err := s.has(b.id); have || err != nil {
+		return err
+	}
+	return s.write(b.id, b.data)
+}
+
+// ensureFrom is ensure for a block whose content may be costly to get.
+func (s *Store) ensureFrom(id blockID, content func(blockID) ([]byte, error)) error {
 	if have, err := s.has(id); have || err != nil {
 		return err
 	}
@@ -68,13 +76,13 @@ func (s *Store) ensure(id BlockID, content func(BlockID) ([]byte, error)) error 
 	if err != nil {
 		return err
 	}
-	if IDOf(data) != id {
+	if idOf(data) != id {
 		return fmt.Errorf("persist: the content given for block %v has another ID", id)
 	}
 	return s.write(id, data)
 }
 
-func (s *Store) has(id BlockID) (bool, error) {
+func (s *Store) has(id blockID) (bool, error) {
 	if _, ok := s.fresh[id]; ok {
 		return true, nil
 	}
@@ -82,14 +90,14 @@ func (s *Store) has(id BlockID) (bool, error) {
 		_, found, err := s.db.size(blockKey(id, 0))
 		return found, err
 	}
-	_, err := s.Block(id)
+	_, err := s.block(id)
 	if errors.Is(err, ErrDamaged) {
 		return false, nil
 	}
 	return err == nil, err
 }
 
-func (s *Store) write(id BlockID, data []byte) error {
+func (s *Store) write(id blockID, data []byte) error {
 	if err := s.wrote(s.db.putBlock(id, data)); err != nil {
 		return err
 	}
@@ -110,7 +118,7 @@ func (s *Store) wrote(err error) error {
 // liveAfter estimates the bytes in use once e has replaced old. It takes a
 // dropped block for unused although another entry may list it: that errs
 // towards an early compaction, which measures anew.
-func (s *Store) liveAfter(old, e *Entry, dropped map[BlockID]bool) (int64, error) {
+func (s *Store) liveAfter(old, e *Entry, dropped map[blockID]bool) (int64, error) {
 	live, err := s.live()
 	if err != nil {
 		return 0, err
@@ -119,7 +127,7 @@ func (s *Store) liveAfter(old, e *Entry, dropped map[BlockID]bool) (int64, error
 	if old != nil {
 		live -= old.recordSize()
 	}
-	for _, id := range e.Blocks {
+	for _, id := range e.blocks {
 		if size, ok := s.fresh[id]; ok && size >= 0 {
 			live += size + keyOverhead
 			s.fresh[id] = -1 // counted, should e list it twice

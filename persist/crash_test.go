@@ -12,12 +12,14 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"infsat-dl/internal/base/fault"
 )
 
 // version returns the blocks of version n of an entry. Versions share a block,
 // and are large enough to set off a compaction every few commits.
 func version(n int) [][]byte {
-	return [][]byte{block(0, 3000), block(n, 100), block(n, 400_000)}
+	return [][]byte{randomBytes(0, 3000), randomBytes(n, 100), randomBytes(n, 400_000)}
 }
 
 // advance opens the store, commits the version after the stored one and closes it.
@@ -32,10 +34,10 @@ func advance(ctx context.Context, dir string, then func(*Store) error) (n int, e
 		return 0, err
 	}
 	if old != nil {
-		n = old.Rules
+		n = old.InputSize
 	}
 	n++
-	if _, err = save(s, Entry{Key: "x", Rules: n}, version(n)...); err == nil && then != nil {
+	if _, err = save(s, Entry{Key: "x", InputSize: n}, version(n)...); err == nil && then != nil {
 		err = then(s)
 	}
 	return n, err
@@ -54,17 +56,18 @@ func storedVersion(t *testing.T, dir string) int {
 	if e == nil {
 		return 0
 	}
-	wantBlocks(t, s, "x", version(e.Rules)...)
-	return e.Rules
+	wantBlocks(t, s, "x", version(e.InputSize)...)
+	return e.InputSize
 }
 
 func TestFailureAtEachStep(t *testing.T) {
 	t.Parallel()
 	compact := func(s *Store) error { _, err := s.Compact(); return err }
-	failed := map[Op]bool{}
+	failed := map[fault.Step]bool{}
 	for failAt := 1; ; failAt++ {
 		steps, dir := 0, t.TempDir()
-		ctx := WithFault(t.Context(), func(op Op) error {
+		ctx := t.Context()
+		stop := fault.Inject(dir, func(op fault.Step) error {
 			if steps++; steps != failAt {
 				return nil
 			}
@@ -77,6 +80,7 @@ func TestFailureAtEachStep(t *testing.T) {
 			committed++
 			_, err = advance(ctx, dir, compact)
 		}
+		stop()
 		if steps < failAt {
 			must(t, err)
 			break
@@ -92,7 +96,7 @@ func TestFailureAtEachStep(t *testing.T) {
 			t.Fatalf("step %d: the next run failed: %v", failAt, err)
 		}
 	}
-	for _, op := range []Op{OpLock, OpCreate, OpOpen, OpRead, OpWrite, OpFlush, OpCommit, OpSwitch, OpRemove, OpClose} {
+	for _, op := range []fault.Step{fault.Lock, fault.Create, fault.Open, fault.Read, fault.Write, fault.Flush, fault.Commit, fault.Switch, fault.Remove, fault.Close} {
 		if !failed[op] {
 			t.Errorf("no %s step was reached", op)
 		}
@@ -108,14 +112,14 @@ func TestMain(m *testing.M) {
 	if dir == "" {
 		os.Exit(m.Run())
 	}
-	ctx := WithFault(context.Background(), func(op Op) error {
-		if op != OpRead && op != OpWrite { // these touch no file
+	fault.Inject(dir, func(op fault.Step) error {
+		if op != fault.Read && op != fault.Write { // these touch no file
 			fmt.Println(op)
 		}
 		return nil
 	})
 	for range 1000 {
-		n, err := advance(ctx, dir, nil)
+		n, err := advance(context.Background(), dir, nil)
 		if err != nil {
 			fmt.Fprintln(os.Stderr, err)
 			os.Exit(1)

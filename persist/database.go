@@ -4,6 +4,8 @@ import (
 	"errors"
 
 	"github.com/dgraph-io/badger/v4"
+
+	"infsat-dl/internal/base/fault"
 )
 
 const (
@@ -40,7 +42,7 @@ func (d *database) view(read func(*badger.Txn) error) error {
 	if err := d.openToRead(); err != nil || d.badger == nil {
 		return err
 	}
-	return d.folder.do(OpRead, func() error {
+	return d.folder.do(fault.Read, func() error {
 		return d.folder.classify(d.badger.View(read), ErrDamaged)
 	})
 }
@@ -112,7 +114,7 @@ func (d *database) scanKeys(prefix []byte, visit func(key []byte)) error {
 
 // putBlock buffers a block. The last part is the first that is not full. Part
 // 0 goes last, so that its presence vouches for the others.
-func (d *database) putBlock(id BlockID, data []byte) error {
+func (d *database) putBlock(id blockID, data []byte) error {
 	for part := len(data) / partSize; part >= 0; part-- {
 		value := data[part*partSize : min((part+1)*partSize, len(data))]
 		if err := d.put(change{blockKey(id, part), value}); err != nil {
@@ -124,7 +126,7 @@ func (d *database) putBlock(id BlockID, data []byte) error {
 
 // put buffers copies of values, and flushes if the buffer is full.
 func (d *database) put(changes ...change) error {
-	err := d.folder.do(OpWrite, func() error {
+	err := d.folder.do(fault.Write, func() error {
 		for _, c := range changes {
 			if len(c.value) < bufferSize { // a larger one is written before put returns
 				start := len(d.values)
@@ -142,7 +144,7 @@ func (d *database) put(changes ...change) error {
 	return d.flush()
 }
 
-func (d *database) getBlock(id BlockID) ([]byte, bool, error) {
+func (d *database) getBlock(id blockID) ([]byte, bool, error) {
 	data, found, err := d.get(blockKey(id, 0))
 	for part := 1; found && err == nil && len(data) == part*partSize; part++ {
 		var more []byte
@@ -152,7 +154,7 @@ func (d *database) getBlock(id BlockID) ([]byte, bool, error) {
 	return data, found, err
 }
 
-func (d *database) blockSize(id BlockID) (int64, error) {
+func (d *database) blockSize(id blockID) (int64, error) {
 	var total int64
 	for part := 0; ; part++ {
 		n, _, err := d.size(blockKey(id, part))
@@ -169,7 +171,7 @@ func (d *database) flush() error {
 	if len(d.buffer) == 0 {
 		return nil
 	}
-	err := d.write(OpFlush, d.buffered, func() error {
+	err := d.write(fault.Flush, d.buffered, func() error {
 		batch := d.badger.NewWriteBatch()
 		defer batch.Cancel()
 		for _, c := range d.buffer {
@@ -194,7 +196,7 @@ func (d *database) commit(changes []change) error {
 	for _, c := range changes {
 		size += c.size()
 	}
-	return d.write(OpCommit, size, func() error {
+	return d.write(fault.Commit, size, func() error {
 		if d.unsynced {
 			if err := d.badger.Sync(); err != nil {
 				return err
@@ -218,7 +220,7 @@ func (d *database) commit(changes []change) error {
 }
 
 // write takes a step that adds about size bytes to the disk.
-func (d *database) write(op Op, size int64, step func() error) error {
+func (d *database) write(op fault.Step, size int64, step func() error) error {
 	if err := d.folder.makeRoom(size); err != nil {
 		return err
 	}

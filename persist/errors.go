@@ -1,11 +1,12 @@
 package persist
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"strings"
 	"syscall"
+
+	"infsat-dl/internal/base/fault"
 )
 
 // The kinds of Error, for errors.Is.
@@ -18,10 +19,13 @@ var (
 	ErrUnusable    = errors.New("the store cannot be used") // any other failure of the system
 )
 
+// ErrNoFacts says that Load found no facts under its key.
+var ErrNoFacts = errors.New("no facts are saved under this key")
+
 // Error is trouble with a store.
 type Error struct {
 	Dir   string
-	Kind  error // one of the Err variables
+	Kind  error // one of the kinds above
 	Cause error
 }
 
@@ -65,37 +69,10 @@ func (f *folder) classify(err, kind error) error {
 	return &Error{f.dir, kind, err}
 }
 
-// Op is a step of a store's work that can fail.
-type Op string
-
-// The steps.
-const (
-	OpLock   Op = "lock"   // take the folder's lock
-	OpCreate Op = "create" // mark the folder as a store
-	OpOpen   Op = "open"   // open a database
-	OpRead   Op = "read"   // read a key or a range
-	OpWrite  Op = "write"  // buffer a value
-	OpFlush  Op = "flush"  // write the buffer out
-	OpCommit Op = "commit" // replace an entry
-	OpSwitch Op = "switch" // put a new database in the old one's place
-	OpRemove Op = "remove" // delete an old database
-	OpClose  Op = "close"  // close a database
-)
-
-type faultKey struct{}
-
-// WithFault is for tests. A store opened under the returned context calls
-// fault before each step, and the step fails if fault returns an error.
-func WithFault(ctx context.Context, fault func(Op) error) context.Context {
-	return context.WithValue(ctx, faultKey{}, fault)
-}
-
 // do takes one step. Badger panics on some kinds of damage, so that is caught here.
-func (f *folder) do(op Op, step func() error) (err error) {
-	if f.fault != nil {
-		if err := f.fault(op); err != nil {
-			return f.classify(err, ErrUnusable)
-		}
+func (f *folder) do(op fault.Step, step func() error) (err error) {
+	if err := fault.Before(f.dir, op); err != nil {
+		return f.classify(err, ErrUnusable)
 	}
 	defer func() {
 		if recover() != nil {

@@ -11,11 +11,12 @@ import (
 	"strings"
 	"time"
 
+	"infsat-dl/internal/base/fault"
 	"infsat-dl/internal/base/files"
 )
 
-// Format is the version of the folder's layout and of the keys and records in it.
-const Format = 1
+// currentFormat is the version of the folder's layout and of the keys and records in it.
+const currentFormat = 1
 
 // A store's folder holds the marker and one database. A database that is being
 // built or deleted has the scratch suffix. Anything else is the user's.
@@ -38,14 +39,12 @@ type folder struct {
 	dir        string
 	lock       *files.Lock // nil once unlocked
 	generation int         // numbers the current database, which need not exist yet
-	fault      func(Op) error
 	free       func(dir string) (int64, error)
 }
 
 func openFolder(ctx context.Context, dir string, opts Options) (*folder, error) {
 	f := &folder{dir: dir, generation: 1, free: freeSpace}
-	f.fault, _ = ctx.Value(faultKey{}).(func(Op) error)
-	if err := f.do(OpLock, func() error { return f.acquire(ctx, opts) }); err != nil {
+	if err := f.do(fault.Lock, func() error { return f.acquire(ctx, opts) }); err != nil {
 		return nil, err
 	}
 	if err := f.inspect(opts.Create); err != nil {
@@ -143,8 +142,8 @@ func (f *folder) checkMarker() error {
 	if _, err := fmt.Sscanf(string(text), markerText, &format); err != nil || format < 1 {
 		return f.errorf(ErrNotStore, "its file %s is damaged; delete the folder or choose another", markerName)
 	}
-	if format > Format {
-		return f.errorf(ErrNewerFormat, "it is format %d and this release reads format %d; upgrade infsat-dl or choose another folder", format, Format)
+	if format > currentFormat {
+		return f.errorf(ErrNewerFormat, "it is format %d and this release reads format %d; upgrade infsat-dl or choose another folder", format, currentFormat)
 	}
 	return nil
 }
@@ -161,8 +160,8 @@ func (f *folder) mark(names []string, create bool) error {
 	if !create {
 		return f.errorf(ErrNotStore, "the folder is empty")
 	}
-	return f.do(OpCreate, func() error {
-		return files.Replace(filepath.Join(f.dir, markerName), fmt.Appendf(nil, markerText, Format))
+	return f.do(fault.Create, func() error {
+		return files.Replace(filepath.Join(f.dir, markerName), fmt.Appendf(nil, markerText, currentFormat))
 	})
 }
 
@@ -173,7 +172,7 @@ func (f *folder) path(generation int) string {
 func (f *folder) current() *database { return &database{folder: f, dir: f.path(f.generation)} }
 
 func (f *folder) remove(path string) error {
-	return f.do(OpRemove, func() error { return os.RemoveAll(path) })
+	return f.do(fault.Remove, func() error { return os.RemoveAll(path) })
 }
 
 // diskReserve is kept free beyond what is being written. Badger writes through

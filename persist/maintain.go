@@ -6,9 +6,11 @@ import (
 	"os"
 
 	"github.com/dgraph-io/badger/v4/options"
+
+	"infsat-dl/internal/base/fault"
 )
 
-// A commit compacts the store when more than half of it is unused, or when it
+// A save compacts the store when more than half of it is unused, or when it
 // has more files than its size warrants: each writing run adds two, and each
 // file slows every open. Both limits grow with the store, so copying costs a
 // constant for each byte written and each run.
@@ -21,7 +23,6 @@ const (
 // Report is what Verify or Compact found.
 type Report struct {
 	Entries int // intact entries
-	Blocks  int // intact blocks that entries list
 	Damaged []Damage
 }
 
@@ -37,14 +38,14 @@ func (s *Store) Size() (int64, error) {
 	return bytes, err
 }
 
-// Verify reads every entry and block. Damage that Compact can remove is in the
+// Verify reads all that is stored. Damage that Compact can remove is in the
 // report; worse damage is an error.
 func (s *Store) Verify() (Report, error) {
-	report, err := s.walk(func(BlockID, []byte) error { return nil }, func(*Entry) error { return nil })
+	report, err := s.walk(func(blockID, []byte) error { return nil }, func(*Entry) error { return nil })
 	if err != nil {
 		return report, err
 	}
-	err = s.folder.do(OpRead, func() error { return s.db.checkTables(options.OnTableRead) })
+	err = s.folder.do(fault.Read, func() error { return s.db.checkTables(options.OnTableRead) })
 	return report, report.note(nil, err)
 }
 
@@ -58,19 +59,19 @@ func (r *Report) note(e *Entry, err error) error {
 }
 
 // walk visits each intact entry after its blocks, and each block once.
-func (s *Store) walk(block func(BlockID, []byte) error, entry func(*Entry) error) (Report, error) {
+func (s *Store) walk(block func(blockID, []byte) error, entry func(*Entry) error) (Report, error) {
 	var report Report
 	names, err := s.names()
 	if err != nil {
 		return report, err
 	}
-	seen := map[BlockID]bool{}
+	seen := map[blockID]bool{}
 	visit := func(e *Entry) error {
-		for _, id := range e.Blocks {
+		for _, id := range e.blocks {
 			if seen[id] {
 				continue
 			}
-			data, err := s.Block(id)
+			data, err := s.block(id)
 			if err == nil {
 				err = block(id, data)
 			}
@@ -78,7 +79,6 @@ func (s *Store) walk(block func(BlockID, []byte) error, entry func(*Entry) error
 				return err
 			}
 			seen[id] = true
-			report.Blocks++
 		}
 		report.Entries++
 		return entry(e)
@@ -96,7 +96,11 @@ func (s *Store) walk(block func(BlockID, []byte) error, entry func(*Entry) error
 }
 
 // tidy compacts the store if that is due and the disk has room for the copy.
-func (s *Store) tidy(live int64) error {
+func (s *Store) tidy() error {
+	live, err := s.live()
+	if err != nil {
+		return err
+	}
 	files, bytes, err := s.db.usage()
 	if err != nil || bytes <= 2*live+spareBytes && files <= spareFiles+int(bytes/bytesPerFile) {
 		return err
@@ -107,7 +111,7 @@ func (s *Store) tidy(live int64) error {
 	return nil
 }
 
-// Compact copies the intact entries and their blocks to a new database, and
+// Compact copies the intact entries to a new database, and
 // deletes the old one with everything else in it.
 func (s *Store) Compact() (Report, error) {
 	live, err := s.live()
@@ -135,8 +139,10 @@ func (s *Store) Compact() (Report, error) {
 func (s *Store) copyTo(next *database) (Report, error) {
 	// Nothing reads next before it is whole, so entries need no transaction.
 	var live int64
-	report, err := s.walk(func(id BlockID, data []byte) error {
+	kept := map[blockID]bool{}
+	report, err := s.walk(func(id blockID, data []byte) error {
 		live += int64(len(data)) + keyOverhead
+		kept[id] = true
 		return next.putBlock(id, data)
 	}, func(e *Entry) error {
 		live += e.recordSize()
@@ -145,6 +151,7 @@ func (s *Store) copyTo(next *database) (Report, error) {
 	if err != nil {
 		return report, err
 	}
+	s.rescueSnapshots(kept)
 	if err := next.put(liveChange(live)); err != nil {
 		return report, err
 	}
@@ -157,7 +164,7 @@ func (s *Store) replace(rename func() error) error {
 	if err := s.db.close(); err != nil {
 		return err
 	}
-	return s.folder.do(OpSwitch, func() error {
+	return s.folder.do(fault.Switch, func() error {
 		if err := rename(); err != nil {
 			return err
 		}
@@ -193,6 +200,7 @@ func (s *Store) DropAll() error {
 	if s.folder.lock == nil {
 		return s.folder.classify(fs.ErrClosed, ErrUnusable)
 	}
+	s.rescueSnapshots(nil)
 	old := s.db.dir
 	err := s.replace(func() error {
 		if err := os.Rename(old, old+scratchSuffix); !errors.Is(err, fs.ErrNotExist) {

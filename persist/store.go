@@ -1,16 +1,10 @@
-// Package persist keeps named lists of content-addressed blocks in Badger. It
-// knows nothing of what the blocks hold.
-//
-// Nothing is changed in place. A commit adds the blocks that the store lacks,
-// then replaces one entry in a single transaction, so a crash leaves the old
-// entry or the new one. Space comes back as in a copying garbage collector:
-// what is in use moves to a new database, which takes the old one's place.
 package persist
 
 import (
 	"context"
 	"errors"
 	"slices"
+	"weak"
 )
 
 // Options say how to open a store.
@@ -25,12 +19,14 @@ type Store struct {
 	folder *folder
 	db     *database
 	// fresh has the size of each block written since the last commit.
-	fresh map[BlockID]int64
+	fresh map[blockID]int64
 	// lostWrites counts the failures that emptied fresh.
 	lostWrites int
 	// suspect is set once a damaged block has been met. From then on a block
 	// counts as present only if it can be read, so that commits mend the store.
 	suspect bool
+	// snapshots may have blocks that are only here.
+	snapshots []weak.Pointer[Snapshot]
 }
 
 // Open locks the store in dir. The context bounds only the wait for the lock.
@@ -41,10 +37,10 @@ func Open(ctx context.Context, dir string, opts Options) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Store{folder: f, db: f.current(), fresh: map[BlockID]int64{}}, nil
+	return &Store{folder: f, db: f.current(), fresh: map[blockID]int64{}}, nil
 }
 
-// Close puts the commits on disk and releases the lock. It may be called again.
+// Close releases the store. It may be called again.
 func (s *Store) Close() error {
 	if s.folder.lock == nil {
 		return nil
@@ -62,14 +58,14 @@ func (s *Store) entry(name entryName) (*Entry, error) {
 	}
 	e, ok := decodeEntry(record)
 	if !ok || nameOf(e.Key) != name {
-		return nil, s.folder.damaged("the record of a scheme cannot be read")
+		return nil, s.folder.damaged("the record of an entry cannot be read")
 	}
 	return e, nil
 }
 
-// Closest returns the entry of that mode whose sketch is most like the given
+// Closest returns the entry of that family whose sketch is most like the given
 // one, or nil if none overlaps it. Of equally close entries it prefers a complete one.
-func (s *Store) Closest(mode string, sketch []uint64) (*Entry, error) {
+func (s *Store) Closest(family string, sketch []uint64) (*Entry, error) {
 	sketch = normalSketch(sketch)
 	var (
 		best      entryName
@@ -77,7 +73,7 @@ func (s *Store) Closest(mode string, sketch []uint64) (*Entry, error) {
 		bestDone  bool
 		other     []uint64
 	)
-	prefix := sketchPrefix(mode)
+	prefix := sketchPrefix(family)
 	err := s.db.scan(prefix, func(key, value []byte) {
 		var done bool
 		other, done = decodeSketch(other[:0], value)
@@ -90,15 +86,15 @@ func (s *Store) Closest(mode string, sketch []uint64) (*Entry, error) {
 		return nil, err
 	}
 	e, err := s.entry(best)
-	if e != nil && e.Mode != mode {
+	if e != nil && e.Family != family {
 		return nil, nil // a sketch left over from a damaged record that was replaced
 	}
 	return e, err
 }
 
-// Block returns a block's content, checked against its ID. A block that is
+// block returns a block's content, checked against its ID. A block that is
 // missing is damage too.
-func (s *Store) Block(id BlockID) ([]byte, error) {
+func (s *Store) block(id blockID) ([]byte, error) {
 	if _, ok := s.fresh[id]; ok {
 		if err := s.wrote(s.db.flush()); err != nil {
 			return nil, err
@@ -109,7 +105,7 @@ func (s *Store) Block(id BlockID) ([]byte, error) {
 	case err != nil:
 	case !found:
 		err = s.folder.damaged("block %v is missing", id)
-	case IDOf(data) != id:
+	case idOf(data) != id:
 		err = s.folder.damaged("block %v does not match its checksum", id)
 	default:
 		return data, nil
@@ -129,7 +125,7 @@ func (s *Store) names() ([]entryName, error) {
 	return names, err
 }
 
-// List returns every entry, less its Head and Blocks, in the order of their keys.
+// List returns every entry, less its Note, in the order of their keys.
 func (s *Store) List() ([]*Entry, error) {
 	names, err := s.names()
 	if err != nil {
@@ -142,7 +138,7 @@ func (s *Store) List() ([]*Entry, error) {
 			return nil, err
 		}
 		if e != nil {
-			e.Head, e.Blocks = nil, nil
+			e.Note, e.blocks = nil, nil
 			entries = append(entries, e)
 		}
 	}

@@ -28,8 +28,8 @@ func open(t testing.TB, dir string) *Store {
 	return s
 }
 
-// block returns the bytes that a seed stands for.
-func block(seed, size int) []byte {
+// randomBytes returns the bytes that a seed stands for.
+func randomBytes(seed, size int) []byte {
 	data := make([]byte, size)
 	_, _ = rand.NewChaCha8([32]byte{byte(seed), byte(seed >> 8), byte(seed >> 16), byte(seed >> 24)}).Read(data) // never fails
 	return data
@@ -37,16 +37,19 @@ func block(seed, size int) []byte {
 
 // save commits an entry that lists the blocks, and returns how many of them the store asked for.
 func save(s *Store, e Entry, blocks ...[]byte) (asked int, err error) {
-	content := map[BlockID][]byte{}
+	content := map[blockID][]byte{}
 	for _, data := range blocks {
-		id := IDOf(data)
-		e.Blocks, content[id] = append(e.Blocks, id), data
+		id := idOf(data)
+		e.blocks, content[id] = append(e.blocks, id), data
 	}
-	err = s.Commit(&e, func(id BlockID) ([]byte, error) {
+	err = s.commit(&e, func(id blockID) ([]byte, error) {
 		asked++
 		return content[id], nil
 	})
-	return asked, err
+	if err != nil {
+		return asked, err
+	}
+	return asked, s.tidy()
 }
 
 func mustSave(t testing.TB, s *Store, e Entry, blocks ...[]byte) (asked int) {
@@ -62,9 +65,9 @@ func load(s *Store, key string) (*Entry, [][]byte, error) {
 	if e == nil {
 		return nil, nil, err
 	}
-	blocks := make([][]byte, len(e.Blocks))
-	for i, id := range e.Blocks {
-		if blocks[i], err = s.Block(id); err != nil {
+	blocks := make([][]byte, len(e.blocks))
+	for i, id := range e.blocks {
+		if blocks[i], err = s.block(id); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -86,10 +89,10 @@ func TestEntryComesBackWhole(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	want := Entry{
-		Key: strings.Repeat("long/", 20_000), File: "/a\n\x00.inf", Flags: "--count a", Mode: "m",
-		Sketch: []uint64{3, 1 << 63}, Head: []byte{0, 1}, Verdict: "bounded", Rules: 7, Facts: 1 << 40, Complete: true,
+		Key: strings.Repeat("long/", 20_000), Source: "/a\n\x00.inf", Settings: "--count a", Family: "m",
+		Sketch: []uint64{3, 1 << 63}, Note: []byte{0, 1}, Outcome: "bounded", InputSize: 7, Facts: 1 << 40, Complete: true,
 	}
-	blocks := [][]byte{nil, block(1, 10), block(2, 5000), block(2, 5000), block(3, partSize), block(4, 2*partSize+1)}
+	blocks := [][]byte{nil, randomBytes(1, 10), randomBytes(2, 5000), randomBytes(2, 5000), randomBytes(3, partSize), randomBytes(4, 2*partSize+1)}
 	s := open(t, dir)
 	mustSave(t, s, want, blocks...)
 	must(t, s.Close())
@@ -99,7 +102,7 @@ func TestEntryComesBackWhole(t *testing.T) {
 	if got.Saved.IsZero() || got.Saved.After(time.Now()) {
 		t.Errorf("saved at %v", got.Saved)
 	}
-	got.Saved, got.Blocks = time.Time{}, nil
+	got.Saved, got.blocks = time.Time{}, nil
 	if !reflect.DeepEqual(*got, want) || !sameBlocks(gotBlocks, blocks) {
 		t.Error("the entry or its blocks changed")
 	}
@@ -107,7 +110,7 @@ func TestEntryComesBackWhole(t *testing.T) {
 
 func TestCommitAsksOnlyForWhatIsLacking(t *testing.T) {
 	s := open(t, t.TempDir())
-	a, b, c, d := block(1, 2000), block(2, 20), block(3, 2000), block(4, 2000)
+	a, b, c, d := randomBytes(1, 2000), randomBytes(2, 20), randomBytes(3, 2000), randomBytes(4, 2000)
 	asked := []int{
 		mustSave(t, s, Entry{Key: "x"}, a, b, a, d),
 		mustSave(t, s, Entry{Key: "x"}, a, b, c),
@@ -120,9 +123,9 @@ func TestCommitAsksOnlyForWhatIsLacking(t *testing.T) {
 
 func TestContentMayReuseItsBuffer(t *testing.T) {
 	s := open(t, t.TempDir())
-	a, b := block(1, 2000), block(2, 2000)
-	content, buffer := map[BlockID][]byte{IDOf(a): a, IDOf(b): b}, make([]byte, 2000)
-	must(t, s.Commit(&Entry{Key: "x", Blocks: []BlockID{IDOf(a), IDOf(b)}}, func(id BlockID) ([]byte, error) {
+	a, b := randomBytes(1, 2000), randomBytes(2, 2000)
+	content, buffer := map[blockID][]byte{idOf(a): a, idOf(b): b}, make([]byte, 2000)
+	must(t, s.commit(&Entry{Key: "x", blocks: []blockID{idOf(a), idOf(b)}}, func(id blockID) ([]byte, error) {
 		copy(buffer, content[id])
 		return buffer, nil
 	}))
@@ -131,16 +134,16 @@ func TestContentMayReuseItsBuffer(t *testing.T) {
 
 func TestCommitRefusesBadContent(t *testing.T) {
 	s := open(t, t.TempDir())
-	mustSave(t, s, Entry{Key: "x"}, block(1, 10))
-	e := &Entry{Key: "x", Blocks: []BlockID{IDOf(block(2, 10))}}
-	for name, content := range map[string]func(BlockID) ([]byte, error){
-		"wrong":   func(BlockID) ([]byte, error) { return block(3, 10), nil },
-		"failing": func(BlockID) ([]byte, error) { return nil, errors.New("no") },
+	mustSave(t, s, Entry{Key: "x"}, randomBytes(1, 10))
+	e := &Entry{Key: "x", blocks: []blockID{idOf(randomBytes(2, 10))}}
+	for name, content := range map[string]func(blockID) ([]byte, error){
+		"wrong":   func(blockID) ([]byte, error) { return randomBytes(3, 10), nil },
+		"failing": func(blockID) ([]byte, error) { return nil, errors.New("no") },
 	} {
-		if s.Commit(e, content) == nil {
+		if s.commit(e, content) == nil {
 			t.Errorf("%s: no error", name)
 		}
-		wantBlocks(t, s, "x", block(1, 10))
+		wantBlocks(t, s, "x", randomBytes(1, 10))
 	}
 }
 
@@ -155,13 +158,13 @@ func span(from, to int) []uint64 {
 func TestClosest(t *testing.T) {
 	s := open(t, t.TempDir())
 	for _, e := range []Entry{
-		{Key: "small", Mode: "m", Sketch: span(0, 10)},
-		{Key: "large", Mode: "m", Sketch: span(0, 1000)},
-		{Key: "shifted", Mode: "m", Sketch: span(500, 1500)},
-		{Key: "stopped", Mode: "m", Sketch: span(2000, 2010)},
-		{Key: "finished", Mode: "m", Sketch: span(2000, 2010), Complete: true},
-		{Key: "moved", Mode: "m", Sketch: span(3000, 3010)},
-		{Key: "moved", Mode: "n", Sketch: span(3000, 3010)},
+		{Key: "small", Family: "m", Sketch: span(0, 10)},
+		{Key: "large", Family: "m", Sketch: span(0, 1000)},
+		{Key: "shifted", Family: "m", Sketch: span(500, 1500)},
+		{Key: "stopped", Family: "m", Sketch: span(2000, 2010)},
+		{Key: "finished", Family: "m", Sketch: span(2000, 2010), Complete: true},
+		{Key: "moved", Family: "m", Sketch: span(3000, 3010)},
+		{Key: "moved", Family: "n", Sketch: span(3000, 3010)},
 	} {
 		mustSave(t, s, e)
 	}
@@ -210,7 +213,7 @@ func TestRandomOperationsAgreeWithAMap(t *testing.T) {
 			blocks := make([][]byte, rng.IntN(12))
 			for i := range blocks {
 				seed := rng.IntN(100)
-				blocks[i] = block(seed, seed*seed*seed/8)
+				blocks[i] = randomBytes(seed, seed*seed*seed/8)
 			}
 			mustSave(t, s, Entry{Key: key}, blocks...)
 			model[key] = blocks
@@ -233,12 +236,12 @@ func TestSizeAndFilesLevelOff(t *testing.T) {
 	dir := t.TempDir()
 	blocks := make([][]byte, 20)
 	for i := range blocks {
-		blocks[i] = block(i, blockSize)
+		blocks[i] = randomBytes(i, blockSize)
 	}
 	for run := range 80 {
 		s := open(t, dir)
 		for i := range 1 + run/40*9 { // at first files mount faster, then bytes
-			blocks[(run+i)%len(blocks)] = block(100+10*run+i, blockSize)
+			blocks[(run+i)%len(blocks)] = randomBytes(100+10*run+i, blockSize)
 		}
 		mustSave(t, s, Entry{Key: "x"}, blocks...)
 		must(t, s.Close())
@@ -258,11 +261,11 @@ func TestSizeAndFilesLevelOff(t *testing.T) {
 func TestLargeBlocksAreFreedToo(t *testing.T) {
 	t.Parallel()
 	s := open(t, t.TempDir())
-	mustSave(t, s, Entry{Key: "x"}, block(1, 2*partSize+partSize/2))
+	mustSave(t, s, Entry{Key: "x"}, randomBytes(1, 2*partSize+partSize/2))
 	if s.folder.generation != 1 {
 		t.Error("a first commit was compacted")
 	}
-	mustSave(t, s, Entry{Key: "x"}, block(2, 10))
+	mustSave(t, s, Entry{Key: "x"}, randomBytes(2, 10))
 	if size, err := s.Size(); err != nil || size > spareBytes {
 		t.Errorf("%d bytes are left (%v)", size, err)
 	}

@@ -65,11 +65,11 @@ func TestFoldersThatAreRefusedStayAsTheyWere(t *testing.T) {
 func TestReadingChangesNothing(t *testing.T) {
 	dir := t.TempDir()
 	s := open(t, dir)
-	mustSave(t, s, Entry{Key: "x"}, block(1, 5000))
+	mustSave(t, s, Entry{Key: "x"}, randomBytes(1, 5000))
 	must(t, s.Close())
 	before := snapshot(t, dir)
 	s = open(t, dir)
-	wantBlocks(t, s, "x", block(1, 5000))
+	wantBlocks(t, s, "x", randomBytes(1, 5000))
 	must(t, s.Close())
 	if !maps.Equal(snapshot(t, dir), before) {
 		t.Error("the files changed")
@@ -82,7 +82,7 @@ func TestReadingChangesNothing(t *testing.T) {
 func TestUsersFilesInAStoreSurvive(t *testing.T) {
 	dir := t.TempDir()
 	s := open(t, dir)
-	mustSave(t, s, Entry{Key: "x"}, block(1, 5000))
+	mustSave(t, s, Entry{Key: "x"}, randomBytes(1, 5000))
 	must(t, s.Close())
 	want := map[string]string{"notes.tmp": "a", "badger-1": "b", "badger-000001.bak": "c"}
 	for name, text := range want {
@@ -129,30 +129,30 @@ func TestLock(t *testing.T) {
 
 func TestFullDisk(t *testing.T) {
 	s := open(t, t.TempDir())
-	mustSave(t, s, Entry{Key: "x"}, block(1, 5000))
+	mustSave(t, s, Entry{Key: "x"}, randomBytes(1, 5000))
 	s.folder.free = func(string) (int64, error) { return diskReserve + 2000, nil }
-	if _, err := save(s, Entry{Key: "x"}, block(2, 5000)); !errors.Is(err, ErrFull) {
+	if _, err := save(s, Entry{Key: "x"}, randomBytes(2, 5000)); !errors.Is(err, ErrFull) {
 		t.Errorf("commit: %v", err)
 	}
 	if _, err := s.Compact(); !errors.Is(err, ErrFull) {
 		t.Errorf("compact: %v", err)
 	}
-	wantBlocks(t, s, "x", block(1, 5000))
+	wantBlocks(t, s, "x", randomBytes(1, 5000))
 
 	s.folder.free = freeSpace
-	mustSave(t, s, Entry{Key: "x"}, block(2, 5000))
-	wantBlocks(t, s, "x", block(2, 5000))
+	mustSave(t, s, Entry{Key: "x"}, randomBytes(2, 5000))
+	wantBlocks(t, s, "x", randomBytes(2, 5000))
 }
 
 func TestEmptyLogsOfACrashAreRecovered(t *testing.T) {
 	dir := t.TempDir()
 	s := open(t, dir)
-	mustSave(t, s, Entry{Key: "x"}, block(1, 5000))
+	mustSave(t, s, Entry{Key: "x"}, randomBytes(1, 5000))
 	must(t, s.Close())
 	for _, name := range []string{writingName, "00001.mem", "000009.vlog", "000009.sst"} {
 		must(t, os.WriteFile(filepath.Join(s.db.dir, name), nil, 0o666))
 	}
-	wantBlocks(t, open(t, dir), "x", block(1, 5000))
+	wantBlocks(t, open(t, dir), "x", randomBytes(1, 5000))
 }
 
 // twoEntries returns the files of a store in which x and y have a block each.
@@ -160,7 +160,7 @@ func twoEntries(t *testing.T) map[string]string {
 	dir := t.TempDir()
 	for seed, key := range []string{"x", "y"} {
 		s := open(t, dir)
-		mustSave(t, s, Entry{Key: key, Sketch: []uint64{1}}, block(seed, 2000), block(seed, 50))
+		mustSave(t, s, Entry{Key: key, Sketch: []uint64{1}}, randomBytes(seed, 2000), randomBytes(seed, 50))
 		must(t, s.Close())
 	}
 	files := snapshot(t, dir)
@@ -177,7 +177,7 @@ func TestDamageNeverGivesWrongData(t *testing.T) {
 			continue
 		}
 		flip := func(at int) string { return text[:at] + string([]byte{text[at] ^ 0xff}) + text[at+1:] }
-		variants := []string{"deleted", "", text[:len(text)/2], strings.Repeat("\x00", len(text)), string(block(9, len(text))), flip(0), flip(len(text) - 1)}
+		variants := []string{"deleted", "", text[:len(text)/2], strings.Repeat("\x00", len(text)), string(randomBytes(9, len(text))), flip(0), flip(len(text) - 1)}
 		for range 12 {
 			variants = append(variants, flip(rng.IntN(len(text))))
 		}
@@ -191,7 +191,7 @@ func TestDamageNeverGivesWrongData(t *testing.T) {
 				e, blocks, err := load(s, key)
 				if errors.Is(err, ErrDamaged) {
 					noticed++
-				} else if err != nil || e != nil && !sameBlocks(blocks, [][]byte{block(seed, 2000), block(seed, 50)}) {
+				} else if err != nil || e != nil && !sameBlocks(blocks, [][]byte{randomBytes(seed, 2000), randomBytes(seed, 50)}) {
 					t.Errorf("%s, variant %d: wrong data, or the wrong error: %v", path, i, err)
 				}
 			}
@@ -210,10 +210,10 @@ func TestDamageNeverGivesWrongData(t *testing.T) {
 func TestDamagedBlockIsFoundAndMended(t *testing.T) {
 	files := twoEntries(t)
 	for path, text := range files {
-		files[path] = strings.Replace(text, string(block(0, 2000)), string(block(7, 2000)), 1)
+		files[path] = strings.Replace(text, string(randomBytes(0, 2000)), string(randomBytes(7, 2000)), 1)
 	}
 	for name, mend := range map[string]func(*Store) (left int){
-		"by a commit":  func(s *Store) int { mustSave(t, s, Entry{Key: "x"}, block(0, 2000)); return 2 },
+		"by a commit":  func(s *Store) int { mustSave(t, s, Entry{Key: "x"}, randomBytes(0, 2000)); return 2 },
 		"by a compact": func(s *Store) int { _, err := s.Compact(); must(t, err); return 1 },
 	} {
 		s := open(t, restore(t, files))

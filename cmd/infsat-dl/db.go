@@ -76,7 +76,7 @@ func newListCommand() *cobra.Command {
 		if asJSON {
 			rows := make([]listedScheme, len(entries))
 			for i, e := range entries {
-				rows[i] = listedScheme{e.File, e.Flags, e.Verdict, e.Complete, e.Rules, e.Facts, e.Saved.UTC()}
+				rows[i] = listedScheme{e.Source, e.Settings, e.Outcome, e.Complete, e.InputSize, e.Facts, e.Saved.UTC()}
 			}
 			return writeJSON(cmd.OutOrStdout(), rows)
 		}
@@ -156,7 +156,7 @@ func dropSchemes(cmd *cobra.Command, store *persist.Store, args []string) error 
 		}
 		before := len(keys)
 		for _, e := range entries {
-			if e.File == path || e.File == file {
+			if e.Source == path || e.Source == file {
 				keys = append(keys, e.Key)
 			}
 		}

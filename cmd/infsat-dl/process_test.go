@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"infsat-dl/check"
-	"infsat-dl/persist"
+	"infsat-dl/internal/base/fault"
 )
 
 // child is a run of the real program.
@@ -185,14 +185,15 @@ func TestFailureAtEachStoreOperation(t *testing.T) {
 			if err := os.CopyFS(store, os.DirFS(start)); err != nil {
 				t.Fatal(err)
 			}
-			ctx := persist.WithFault(t.Context(), func(persist.Op) error {
+			stop := fault.Inject(store, func(fault.Step) error {
 				if steps++; steps == failAt {
 					return syscall.ENOSPC
 				}
 				return nil
 			})
 			var stdout, stderr bytes.Buffer
-			code := run(ctx, []string{"check", "--db", store, file}, strings.NewReader(""), &stdout, &stderr)
+			code := run(t.Context(), []string{"check", "--db", store, file}, strings.NewReader(""), &stdout, &stderr)
+			stop()
 			out := outcome{code, stdout.String(), stderr.String()}
 			if steps < failAt {
 				out.expect(t, exitOK, "The largest count is 2.", "")

@@ -49,7 +49,7 @@ type Analysis struct {
 	rules     []int32      // the rule of each ID, or derivation.None
 	directory directory    // if editable
 	callers   *callers     // made when first needed
-	shelf     shelf        // if stored
+	stored    stored
 
 	size       int // of the scheme, in nodes
 	reversals  int // how often 0-CFA has changed direction
@@ -110,7 +110,7 @@ func (a *Analysis) wantedMode() compile.Mode {
 func (a *Analysis) startEngine() error {
 	a.mode = a.wantedMode()
 	a.table = types.NewTable(a.mode.Linear)
-	a.directory, a.shelf, a.callers = directory{}, shelf{}, nil
+	a.directory, a.stored, a.callers = directory{}, stored{}, nil
 	a.before, a.synced, a.resumed, a.freshTypes = eval.Stats{}, false, false, 0
 
 	options := a.mode.EvalOptions(a.table)

@@ -24,6 +24,15 @@ type directory struct {
 	summaries  [][]byte
 	summarized bool
 	ids        map[string]eval.Value
+	changed    []bool // for each piece of namesPerPiece IDs, whether it has to be stored again
+}
+
+// touch has to follow every change to an ID's name, digest or summaries.
+func (d *directory) touch(id eval.Value) {
+	for int(id)/namesPerPiece >= len(d.changed) {
+		d.changed = append(d.changed, false)
+	}
+	d.changed[id/namesPerPiece] = true
 }
 
 // idOf returns the ID of a name, a new one if need be. Rules mostly keep their
@@ -43,6 +52,7 @@ func (d *directory) idOf(name string, guess eval.Value) eval.Value {
 		id = eval.Value(len(d.names))
 		d.ids[name], d.names, d.digests = id, append(d.names, name), append(d.digests, digest{})
 		d.summaries = append(d.summaries, nil)
+		d.touch(id)
 	}
 	return id
 }

@@ -18,6 +18,7 @@ func (a *Analysis) summarize(g *derivation.Graph, summaries []derivation.Summari
 		kept := &a.directory.summaries[a.ids[j.Rule]]
 		*kept = wire.AppendFlag(wire.Append(wire.Append(*kept, uint32(j.Own)), j.Type), s.Duplicates)
 		*kept = wire.Append(wire.Append(*kept, uint32(s.Value>>32)), uint32(s.Value))
+		a.directory.touch(a.ids[j.Rule])
 	}
 	a.directory.summarized = true
 }
@@ -59,6 +60,7 @@ func (a *Analysis) dropStaleSummaries() {
 			continue
 		}
 		seen[id], a.directory.summaries[id] = true, nil
+		a.directory.touch(id)
 		for at := a.callers.first[id]; at != 0; at = a.callers.links[at].next {
 			stale = append(stale, a.callers.links[at].caller)
 		}

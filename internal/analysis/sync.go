@@ -111,6 +111,7 @@ func (a *Analysis) apply(ctx context.Context, changed []eval.Value, digests []di
 		}
 		if a.config.Editable {
 			a.directory.digests[id] = digestOf(digests, rule)
+			a.directory.touch(id)
 		}
 	}
 	a.synced = a.engine.Err() == nil

@@ -20,12 +20,12 @@ func Entries(w io.Writer, entries []*persist.Entry, size int64) error {
 		rows.WriteString("FILE\tFLAGS\tVERDICT\tRULES\tFACTS\tSAVED\n")
 	}
 	for _, e := range entries {
-		verdict := e.Verdict
+		verdict := e.Outcome
 		if !e.Complete && (verdict == "" || verdict == "unknown") {
 			verdict = "unfinished"
 		}
-		fmt.Fprintf(&rows, "%s\t%s\t%s\t%d\t%d\t%s\n", source.Escape(e.File), source.Escape(cmp.Or(e.Flags, "-")),
-			source.Escape(verdict), e.Rules, e.Facts, e.Saved.Format("2006-01-02 15:04"))
+		fmt.Fprintf(&rows, "%s\t%s\t%s\t%d\t%d\t%s\n", source.Escape(e.Source), source.Escape(cmp.Or(e.Settings, "-")),
+			source.Escape(verdict), e.InputSize, e.Facts, e.Saved.Format("2006-01-02 15:04"))
 	}
 	fmt.Fprintf(&rows, "%s, %s\n", Schemes(len(entries)), Size(size))
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
@@ -40,7 +40,7 @@ func Damage(d persist.Damage) string {
 	if d.Entry == nil {
 		return source.Escape(d.Cause.Error())
 	}
-	return source.Escape(fmt.Sprintf("%s: %v", strings.TrimSpace(d.Entry.File+" "+d.Entry.Flags), d.Cause))
+	return source.Escape(fmt.Sprintf("%s: %v", strings.TrimSpace(d.Entry.Source+" "+d.Entry.Settings), d.Cause))
 }
 
 // Schemes gives "1 scheme" or "2 schemes".

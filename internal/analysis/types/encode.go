@@ -8,10 +8,10 @@ import (
 	"infsat-dl/internal/scheme"
 )
 
-// Append appends the encoding of the table: its lists in the order of their IDs.
-func (t *Table) Append(out []byte) []byte {
-	out = wire.Append(out, uint32(len(t.cells)-1))
-	for _, c := range t.cells[1:] {
+// Append appends the encodings of the lists with IDs from from up to, but not
+// including, to. A list never changes, so a table can be stored piece by piece.
+func (t *Table) Append(out []byte, from, to int) []byte {
+	for _, c := range t.cells[max(from, 1):to] {
 		out = wire.Append(out, uint32(c.first.Position))
 		out = wire.Append(out, uint32(c.first.Letters))
 		out = wire.Append(wire.Append(out, c.first.Type), c.rest)
@@ -19,10 +19,12 @@ func (t *Table) Append(out []byte) []byte {
 	return out
 }
 
-// Restore fills a new table from what Append wrote.
-func (t *Table) Restore(data []byte) error {
-	in := wire.NewReader(data)
-	n := in.Count()
+// Restore fills a new table from what Append wrote for all IDs below length.
+func (t *Table) Restore(data []byte, length int) error {
+	in, n := wire.NewReader(data), length-1
+	if n < 0 || n > len(data) {
+		return wire.ErrDamaged
+	}
 	t.cells = append(make([]cell, 0, n+n/8+32), t.cells[0])
 	t.rehash(max(64, 2<<bits.Len(uint(n+1))))
 	for id := 1; id <= n && !in.Failed(); id++ {

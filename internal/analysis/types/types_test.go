@@ -77,7 +77,7 @@ func TestEnvironmentsAreMultisets(t *testing.T) {
 	}
 
 	restored := types.NewTable(false)
-	if err := restored.Restore(table.Append(nil)); err != nil {
+	if err := restored.Restore(table.Append(nil, 0, table.Len()), table.Len()); err != nil {
 		t.Fatal(err)
 	}
 	for _, env := range envs {

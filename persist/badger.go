@@ -13,6 +13,8 @@ import (
 	"github.com/dgraph-io/badger/v4/options"
 	"github.com/dgraph-io/badger/v4/table"
 	"github.com/dgraph-io/ristretto/v2/z"
+
+	"infsat-dl/internal/base/fault"
 )
 
 const (
@@ -79,7 +81,7 @@ func (d *database) openToWrite() error {
 }
 
 func (d *database) open(writable bool) error {
-	return d.folder.do(OpOpen, func() error {
+	return d.folder.do(fault.Open, func() error {
 		if err := d.checkTables(options.OnBlockRead); err != nil {
 			return err
 		}
@@ -162,7 +164,7 @@ func (d *database) closeBadger() error {
 	db, wrote := d.badger, d.writable
 	d.badger, d.writable = nil, false
 	closeErr := db.Close()
-	return d.folder.do(OpClose, func() error {
+	return d.folder.do(fault.Close, func() error {
 		if closeErr != nil || !wrote {
 			return closeErr
 		}
