@@ -1,6 +1,7 @@
 package persist
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -20,7 +21,11 @@ import (
 const (
 	// Blocks go to Badger's value log, so a small memtable holds tens of thousands.
 	memTableSize = 4 << 20
-	memTables    = 2
+	valueLogSize = 4 * partSize
+	// queuedTables is how many full memtables may wait to become tables. Writes
+	// are synced, so more than one or two never do; but a writer that found the
+	// queue full after failureLog had stopped its reader would wait for ever.
+	queuedTables = 256
 	// writingName is a file that is there while a database is open for
 	// writing, and so after a crash.
 	writingName = "WRITING"
@@ -32,12 +37,15 @@ func badgerOptions(dir string, readOnly bool) badger.Options {
 		WithBypassLockGuard(true). // the store's own lock covers all its databases
 		WithLogger(nil).
 		WithMetricsEnabled(false).
+		// A value is then on disk before any key that points to it, so that a
+		// power cut cannot leave a record or a block that reads as zeros.
+		WithSyncWrites(true).
 		WithDetectConflicts(false).
 		WithMemTableSize(memTableSize).
-		WithNumMemtables(memTables).
+		WithNumMemtables(queuedTables).
 		WithBaseTableSize(256 << 10). // sizes the buffer in which a table is built
 		WithValueThreshold(1 << 10).  // above a sketch, below most blocks
-		WithValueLogFileSize(4 * partSize).
+		WithValueLogFileSize(valueLogSize).
 		WithCompression(options.None).
 		WithBlockCacheSize(0).
 		WithChecksumVerificationMode(options.OnBlockRead).
@@ -61,18 +69,19 @@ func (d *database) openToRead() error {
 	}
 	for _, file := range files {
 		if file.Name() == writingName || filepath.Ext(file.Name()) == ".mem" {
-			if err := d.folder.makeRoom(0); err != nil {
-				return err
-			}
-			return d.openToWrite() // only a writer can recover
+			return d.openToWrite(0) // only a writer can recover
 		}
 	}
 	return d.open(false)
 }
 
-func (d *database) openToWrite() error {
-	if d.writable {
-		return nil
+// openToWrite prepares for writing about size bytes.
+func (d *database) openToWrite(size int64) error {
+	if d.folder.lock == nil {
+		return d.folder.classify(fs.ErrClosed, ErrUnusable)
+	}
+	if err := d.folder.makeRoom(size); err != nil || d.writable {
+		return err
 	}
 	if err := d.closeBadger(); err != nil {
 		return err
@@ -90,12 +99,17 @@ func (d *database) open(writable bool) error {
 				return err
 			}
 		}
-		db, err := badger.Open(badgerOptions(d.dir, !writable))
+		d.log = &failureLog{}
+		db, err := badger.Open(badgerOptions(d.dir, !writable).WithLogger(d.log))
 		if err != nil {
 			return d.folder.classify(err, ErrDamaged)
 		}
 		d.badger, d.writable = db, writable
-		return nil
+		if !writable {
+			return nil
+		}
+		// Badger does not put the names of its new logs on disk.
+		return errors.Join(syncPath(d.dir), syncPath(d.folder.dir))
 	})
 }
 
@@ -114,7 +128,10 @@ func (d *database) prepareToWrite() error {
 			err = errors.Join(err, os.Remove(filepath.Join(d.dir, file.Name())))
 		}
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return d.rehearseOpen(len(files))
 }
 
 // checkTables opens each table as Badger is about to. Badger does so on
@@ -164,6 +181,7 @@ func (d *database) closeBadger() error {
 	db, wrote := d.badger, d.writable
 	d.badger, d.writable = nil, false
 	closeErr := db.Close()
+	closeErr = cmp.Or(d.log.err(), closeErr)
 	return d.folder.do(fault.Close, func() error {
 		if closeErr != nil || !wrote {
 			return closeErr

@@ -1,7 +1,9 @@
 package persist
 
 import (
+	"cmp"
 	"errors"
+	"slices"
 
 	"github.com/dgraph-io/badger/v4"
 
@@ -11,8 +13,11 @@ import (
 const (
 	// partSize splits large blocks, since a value must fit in one of Badger's log files.
 	partSize = 16 << 20
-	// bufferSize bounds the memory held by blocks on their way to the disk.
-	bufferSize = 1 << 20
+	// bufferSize bounds the memory held by blocks on their way to the disk. Each
+	// flush waits for the disk, so it should not be small.
+	bufferSize = 8 << 20
+	// smallBuffer is well within what one transaction can hold.
+	smallBuffer = 256 << 10
 	// keyOverhead is about what Badger adds to a value on disk.
 	keyOverhead = 96
 )
@@ -24,11 +29,11 @@ type database struct {
 	dir      string
 	badger   *badger.DB // nil until needed, and while there is nothing on disk
 	writable bool
+	log      *failureLog // of badger
 
 	buffer   []change // values not yet written
 	values   []byte   // the memory of those values, used again after each flush
 	buffered int64    // their size on disk
-	unsynced bool     // blocks have been written since the last commit
 }
 
 // change sets a key, or deletes it if the value is nil.
@@ -133,6 +138,9 @@ func (d *database) put(changes ...change) error {
 				d.values = append(d.values, c.value...)
 				c.value = d.values[start:]
 			}
+			if c.value == nil {
+				c.value = []byte{} // an empty block, not a deletion
+			}
 			d.buffer = append(d.buffer, c)
 			d.buffered += c.size()
 		}
@@ -181,15 +189,23 @@ func (d *database) flush() error {
 		}
 		return batch.Flush()
 	})
-	clear(d.buffer)
-	d.buffer, d.values, d.buffered, d.unsynced = d.buffer[:0], d.values[:0], 0, true
+	d.emptyBuffer()
 	return err
 }
 
-// commit makes all of the changes or none, once the blocks before them are on
-// disk: even a power cut must not leave an entry without its blocks.
+func (d *database) emptyBuffer() {
+	clear(d.buffer)
+	d.buffer, d.values, d.buffered = d.buffer[:0], d.values[:0], 0
+}
+
+// commit makes all of the changes or none. When it returns they are on disk,
+// and the blocks before them were there first: even a power cut must not leave
+// an entry without its blocks.
 func (d *database) commit(changes []change) error {
-	if err := d.flush(); err != nil {
+	defer d.emptyBuffer()
+	if d.buffered <= smallBuffer { // one transaction waits for the disk half as often as two
+		changes = slices.Concat(d.buffer, changes)
+	} else if err := d.flush(); err != nil {
 		return err
 	}
 	var size int64
@@ -197,12 +213,6 @@ func (d *database) commit(changes []change) error {
 		size += c.size()
 	}
 	return d.write(fault.Commit, size, func() error {
-		if d.unsynced {
-			if err := d.badger.Sync(); err != nil {
-				return err
-			}
-			d.unsynced = false
-		}
 		return d.badger.Update(func(txn *badger.Txn) (err error) {
 			for _, c := range changes {
 				if c.value == nil {
@@ -219,13 +229,16 @@ func (d *database) commit(changes []change) error {
 	})
 }
 
-// write takes a step that adds about size bytes to the disk.
+// write takes a step that adds about size bytes to the disk, and may start new logs.
 func (d *database) write(op fault.Step, size int64, step func() error) error {
-	if err := d.folder.makeRoom(size); err != nil {
+	if err := d.openToWrite(size); err != nil {
 		return err
 	}
-	if err := d.openToWrite(); err != nil {
-		return err
+	err := d.folder.do(op, func() error { return cmp.Or(step(), d.log.err(), syncPath(d.dir)) })
+	if err != nil {
+		// Badger may be left without a memtable, and would then end the process
+		// at the next write. The next use opens it anew.
+		_ = d.closeBadger() // the first error says more
 	}
-	return d.folder.do(op, step)
+	return err
 }

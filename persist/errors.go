@@ -57,7 +57,7 @@ func (f *folder) classify(err, kind error) error {
 	for errno, blamed := range map[syscall.Errno]error{
 		syscall.ENOSPC: ErrFull, syscall.EDQUOT: ErrFull, syscall.EFBIG: ErrFull,
 		syscall.EACCES: ErrUnusable, syscall.EPERM: ErrUnusable, syscall.EROFS: ErrUnusable,
-		syscall.EMFILE: ErrUnusable, syscall.ENOMEM: ErrUnusable, syscall.ENODEV: ErrUnusable,
+		syscall.EMFILE: ErrUnusable, syscall.ENFILE: ErrUnusable, syscall.ENOMEM: ErrUnusable, syscall.ENODEV: ErrUnusable,
 	} {
 		if strings.Contains(err.Error(), errno.Error()) {
 			kind = blamed

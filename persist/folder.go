@@ -39,7 +39,7 @@ type folder struct {
 	dir        string
 	lock       *files.Lock // nil once unlocked
 	generation int         // numbers the current database, which need not exist yet
-	free       func(dir string) (int64, error)
+	free       func(dir string) (room, error)
 }
 
 func openFolder(ctx context.Context, dir string, opts Options) (*folder, error) {
@@ -161,7 +161,11 @@ func (f *folder) mark(names []string, create bool) error {
 		return f.errorf(ErrNotStore, "the folder is empty")
 	}
 	return f.do(fault.Create, func() error {
-		return files.Replace(filepath.Join(f.dir, markerName), fmt.Appendf(nil, markerText, currentFormat))
+		if err := files.Replace(filepath.Join(f.dir, markerName), fmt.Appendf(nil, markerText, currentFormat)); err != nil {
+			return err
+		}
+		// Without its marker, a folder that has a database would be refused as the user's.
+		return syncPath(f.dir)
 	})
 }
 
@@ -173,21 +177,4 @@ func (f *folder) current() *database { return &database{folder: f, dir: f.path(f
 
 func (f *folder) remove(path string) error {
 	return f.do(fault.Remove, func() error { return os.RemoveAll(path) })
-}
-
-// diskReserve is kept free beyond what is being written. Badger writes through
-// mapped memory, where a full disk kills the process, and may have to write a
-// log and a table for each of its memtables before it can close.
-const diskReserve = 2 * (memTables + 1) * memTableSize
-
-// makeRoom fails unless n more bytes can safely be written.
-func (f *folder) makeRoom(n int64) error {
-	free, err := f.free(f.dir)
-	if err != nil {
-		return f.classify(err, ErrUnusable)
-	}
-	if need := n + diskReserve; free < need {
-		return f.errorf(ErrFull, "writing needs %d MiB free and there are %d; what was stored before is intact", (need+1<<20-1)>>20, free>>20)
-	}
-	return nil
 }

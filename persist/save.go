@@ -29,7 +29,7 @@ func (s *Store) Save(entry Entry, snapshot *Snapshot) error {
 
 func (s *Store) describe(e *Entry) error {
 	old, err := s.Get(e.Key)
-	if err != nil {
+	if err != nil && !errors.Is(err, ErrDamaged) { // a damaged record is simply replaced
 		return err
 	}
 	e.blocks, e.Facts = nil, 0

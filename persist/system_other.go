@@ -7,5 +7,7 @@ import (
 	"os"
 )
 
-func freeSpace(string) (int64, error)  { return 0, errors.New("stores need Linux, macOS or FreeBSD") }
+func freeSpace(string) (room, error) {
+	return room{}, errors.New("stores need Linux, macOS or FreeBSD")
+}
 func allocated(file os.FileInfo) int64 { return file.Size() }

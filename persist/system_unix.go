@@ -3,14 +3,28 @@
 package persist
 
 import (
+	"math"
 	"os"
 	"syscall"
 )
 
-func freeSpace(dir string) (int64, error) {
+func freeSpace(dir string) (room, error) {
 	var stat syscall.Statfs_t
 	err := syscall.Statfs(dir, &stat)
-	return int64(stat.Bavail) * int64(stat.Bsize), err
+	return roomOf(&stat), err
+}
+
+// roomOf reads a total of zero as no limit. That is what ramfs, a tmpfs of size
+// 0 and some network file systems report, and what btrfs does for its files.
+func roomOf(stat *syscall.Statfs_t) room {
+	free := room{math.MaxInt64, math.MaxInt64}
+	if stat.Blocks != 0 {
+		free.bytes = int64(min(float64(stat.Bavail)*float64(stat.Bsize), 1<<62))
+	}
+	if stat.Files != 0 {
+		free.files = int64(min(float64(stat.Ffree), 1<<62))
+	}
+	return free
 }
 
 // allocated is a file's size less its holes; a log that is open is mostly hole.

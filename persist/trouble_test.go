@@ -130,7 +130,7 @@ func TestLock(t *testing.T) {
 func TestFullDisk(t *testing.T) {
 	s := open(t, t.TempDir())
 	mustSave(t, s, Entry{Key: "x"}, randomBytes(1, 5000))
-	s.folder.free = func(string) (int64, error) { return diskReserve + 2000, nil }
+	s.folder.free = func(string) (room, error) { return room{diskReserve + 2000, 1000}, nil }
 	if _, err := save(s, Entry{Key: "x"}, randomBytes(2, 5000)); !errors.Is(err, ErrFull) {
 		t.Errorf("commit: %v", err)
 	}
