@@ -109,26 +109,27 @@ func (r *reader) warnMisspelt() {
 			}
 		}
 	}
+	counted := slices.DeleteFunc(slices.Clone(r.terminals), func(t terminal) bool { return t.letters == 0 })
 	for _, rule := range r.rules {
 		for i := rule.definition; rule.origin == Written && i != none; i = r.definitions[i].next {
 			written := &r.definitions[i]
-			r.warnMisspeltIn(written, written, uses)
+			r.warnMisspeltIn(written, written, uses, counted)
 			for _, lifted := range r.rules[written.lifted.first:written.lifted.last] {
-				r.warnMisspeltIn(&r.definitions[lifted.definition], written, uses)
+				r.warnMisspeltIn(&r.definitions[lifted.definition], written, uses, counted)
 			}
 		}
 	}
 }
 
-func (r *reader) warnMisspeltIn(d, outermost *definition, uses []int32) {
+func (r *reader) warnMisspeltIn(d, outermost *definition, uses []int32, allCounted []terminal) {
 	for _, t := range d.body {
 		if t.kind != termTerminal || uses[t.head] != 1 || r.terminals[t.head].letters != 0 {
 			continue
 		}
 		typed := r.terminals[t.head]
 		word, meant := r.names.spelling(typed.name), ""
-		for _, counted := range r.terminals {
-			if counted.letters != 0 && counted.arity == typed.arity && isInnerSlip(word, r.names.spelling(counted.name)) {
+		for _, counted := range allCounted {
+			if counted.arity == typed.arity && isInnerSlip(word, r.names.spelling(counted.name)) {
 				meant = "the counted terminal " + r.show(counted.name)
 			}
 		}
