@@ -12,6 +12,10 @@
 // A limit, or the end of the context, gives the verdict Unknown and no error.
 // Errors are for bad input, which an Error locates by file, line and column, and
 // for a store that cannot be used.
+//
+// Importing this package registers /debug/vars on net/http's DefaultServeMux,
+// because the store's database imports expvar. A program that serves HTTP should
+// use a mux of its own.
 package check
 
 import (

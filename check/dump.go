@@ -22,11 +22,15 @@ type DumpOptions struct {
 // suits facts that are too many for Query. The text is for people, and may change
 // between releases.
 func (s *Session) Dump(ctx context.Context, w io.Writer, options DumpOptions) error {
+	var failed error // w may have part of the text, so there is no second try
 	_, err := inspect(ctx, s, func(ctx context.Context) (struct{}, error) {
 		if s.last.facts == nil {
 			return struct{}{}, ErrNoScheme
 		}
-		return struct{}{}, dump.Write(ctx, w, s.analysis, dump.Options(options))
+		if failed == nil {
+			failed = dump.Write(ctx, w, s.analysis, dump.Options(options))
+		}
+		return struct{}{}, failed
 	})
 	return err
 }

@@ -13,6 +13,7 @@ import (
 
 // checked is the version that a session's methods tell about: the last one that it read.
 type checked struct {
+	name    string
 	text    []byte
 	result  Result
 	outcome analysis.Outcome // that the result rests on
@@ -20,10 +21,16 @@ type checked struct {
 }
 
 // inspect runs read on the version last checked, within the session's limits.
+// If it meets damaged facts, they are derived again and it runs a second time.
 func inspect[T any](ctx context.Context, s *Session, read func(context.Context) (T, error)) (T, error) {
 	ctx, stop := s.options.limit(ctx)
 	defer stop()
 	value, err := read(ctx)
+	if s.storage.mend(ctx, err) {
+		if err = s.recheck(ctx); err == nil {
+			value, err = read(ctx)
+		}
+	}
 	var none T
 	switch {
 	case err == nil:

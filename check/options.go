@@ -42,6 +42,9 @@ type Options struct {
 	// waits for the lock when another process has it. The price is that all of
 	// a scheme's stored facts are read, needed or not.
 	ShareStore bool
+	// Notice, if set, is told in a sentence for people when damaged facts have
+	// been removed from the store. They are derived again, so no result changes.
+	Notice func(message string)
 
 	// Progress, if set, is called now and then during a long check, on the
 	// goroutine that runs it.

@@ -43,6 +43,9 @@ func (s *Session) Check(ctx context.Context, name string, text []byte) (*Result,
 	limited, stop := s.options.limit(ctx)
 	defer stop()
 	result, err := s.check(limited, name, text, started)
+	if s.storage.mend(limited, err) {
+		result, err = s.check(limited, name, text, started)
+	}
 	if endedBy(limited, err) {
 		result, err = &Result{Verdict: Unknown, Reason: reasonOf(limited)}, nil
 	}
@@ -80,7 +83,7 @@ func (s *Session) check(ctx context.Context, name string, text []byte, started t
 		return nil, err
 	}
 	s.storage.end(result)
-	s.last = checked{text: text, result: *result, outcome: s.analysis.Outcome(), facts: query.NewFacts(s.analysis)}
+	s.last = checked{name: name, text: text, result: *result, outcome: s.analysis.Outcome(), facts: query.NewFacts(s.analysis)}
 	return result, nil
 }
 

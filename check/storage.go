@@ -15,7 +15,6 @@ import (
 	"infsat-dl/compile"
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis"
-	"infsat-dl/internal/base/wire"
 	"infsat-dl/persist"
 )
 
@@ -37,6 +36,7 @@ type storage struct {
 	store    *persist.Store // nil while it is not held
 
 	resumed bool // the analysis has had its chance of stored facts
+	damaged bool // the analysis's facts rest on stored ones that are damaged
 	version version
 	rules   int
 	result  *Result // of version; nil while it is being checked
@@ -111,7 +111,7 @@ func (s *storage) close() error {
 
 // recall returns the stored result of this very version, if there is one.
 func (s *storage) recall(ctx context.Context, v version) (result *Result, err error) {
-	if s.options.Store == "" {
+	if s.options.Store == "" || s.damaged {
 		return nil, nil
 	}
 	err = s.with(ctx, func(store *persist.Store) error {
@@ -127,7 +127,10 @@ func (s *storage) recall(ctx context.Context, v version) (result *Result, err er
 }
 
 func (s *storage) begin(v version, described *Result) {
-	s.unsaved = s.options.Store != ""
+	if s.damaged {
+		s.analysis.DropFacts()
+	}
+	s.unsaved, s.damaged = s.options.Store != "", false
 	s.version, s.rules, s.result, s.due = v, described.Rules, nil, time.Now().Add(checkpointEvery)
 }
 
@@ -191,6 +194,9 @@ func (s *storage) save(ctx context.Context) error {
 		defer cancel()
 	}
 	err := s.write(ctx)
+	if s.mend(ctx, err) {
+		err = s.write(ctx) // the answer alone
+	}
 	s.unsaved = err != nil
 	return err
 }
@@ -216,7 +222,7 @@ func (s *storage) write(ctx context.Context) error {
 	// After an answer that needed no facts, the entry keeps those of an earlier
 	// version, as the next version may resume from them.
 	var snapshot *persist.Snapshot
-	if s.analysis.HasFacts() {
+	if s.analysis.HasFacts() && !s.damaged {
 		snapshot, entry.Sketch = s.analysis.Snapshot()
 	}
 	if snapshot != nil && s.options.ShareStore {
@@ -225,12 +231,4 @@ func (s *storage) write(ctx context.Context) error {
 		}
 	}
 	return s.with(ctx, func(store *persist.Store) error { return store.Save(entry, snapshot) })
-}
-
-// explain names the store in an error that came from decoding its blocks.
-func (s *storage) explain(err error) error {
-	if errors.Is(err, wire.ErrDamaged) {
-		return &persist.Error{Dir: s.options.Store, Kind: persist.ErrDamaged, Cause: err}
-	}
-	return err
 }

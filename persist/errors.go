@@ -54,16 +54,20 @@ func (f *folder) classify(err, kind error) error {
 	if err == nil || errors.As(err, new(*Error)) {
 		return err
 	}
+	whole := err.Error()
+	line, _, cut := strings.Cut(whole, "\n") // the rest may be a stack trace
 	for errno, blamed := range map[syscall.Errno]error{
 		syscall.ENOSPC: ErrFull, syscall.EDQUOT: ErrFull, syscall.EFBIG: ErrFull,
-		syscall.EACCES: ErrUnusable, syscall.EPERM: ErrUnusable, syscall.EROFS: ErrUnusable,
+		syscall.EACCES: ErrUnusable, syscall.EPERM: ErrUnusable, syscall.EROFS: ErrUnusable, syscall.EIO: ErrUnusable,
 		syscall.EMFILE: ErrUnusable, syscall.ENFILE: ErrUnusable, syscall.ENOMEM: ErrUnusable, syscall.ENODEV: ErrUnusable,
 	} {
-		if strings.Contains(err.Error(), errno.Error()) {
-			kind = blamed
+		if strings.Contains(whole, errno.Error()) {
+			if kind = blamed; !strings.Contains(line, errno.Error()) {
+				line += ": " + errno.Error()
+			}
 		}
 	}
-	if line, _, cut := strings.Cut(err.Error(), "\n"); cut {
+	if cut {
 		err = errors.New(line)
 	}
 	return &Error{f.dir, kind, err}

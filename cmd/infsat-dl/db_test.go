@@ -97,34 +97,50 @@ func TestStoresThatCannotBeUsed(t *testing.T) {
 	}
 }
 
+// damagedStore returns a store for a file, with all but the start of one of Badger's files overwritten.
+func damagedStore(t *testing.T, pattern string, filler byte) (store, file string) {
+	store, file = t.TempDir(), tempFile(t, "x.inf", familyText(500, 1, false))
+	checkJSON(t, "--db", store, file)
+	paths, err := filepath.Glob(filepath.Join(store, "*", pattern))
+	if err != nil || len(paths) == 0 {
+		t.Fatalf("no %s: %v", pattern, err)
+	}
+	data, err := os.ReadFile(paths[0])
+	if err != nil {
+		t.Fatal(err)
+	}
+	overwrite(t, paths[0], string(data[:100])+string(bytes.Repeat([]byte{filler}, len(data)-100)))
+	return store, file
+}
+
 func TestDamageIsReportedAndMendedAsAdvised(t *testing.T) {
 	for pattern, remedy := range map[string]string{"*.vlog": "compact", "*.sst": "drop"} {
-		store, file := t.TempDir(), tempFile(t, "x.inf", familyText(50, 1, false))
-		checkJSON(t, "--db", store, file)
-		paths, err := filepath.Glob(filepath.Join(store, "*", pattern))
-		if err != nil || len(paths) == 0 {
-			t.Fatalf("no %s: %v", pattern, err)
+		store, file := damagedStore(t, pattern, 0x55)
+		if remedy == "drop" {
+			invoke(t, "", "check", "--db", store, file).expect(t, exitBadInput, "", "the store is damaged")
 		}
-		data, err := os.ReadFile(paths[0])
-		if err != nil {
-			t.Fatal(err)
-		}
-		overwrite(t, paths[0], string(data[:100])+string(bytes.Repeat([]byte{0x55}, len(data)-100)))
-
-		overwrite(t, file, familyText(50, 1, true))
-		invoke(t, "", "check", "--db", store, file).expect(t, exitBadInput, "", "the store is damaged")
 		invoke(t, "", "db", "verify", store).expect(t, exitBadInput, "", "'infsat-dl db "+remedy)
 		invoke(t, "", "db", remedy, store).expect(t, exitOK, "", "")
 		invoke(t, "", "db", "verify", store).expect(t, exitOK, "intact", "")
-		if got := checkJSON(t, "--db", store, file); got.Verdict != check.Unbounded {
-			t.Errorf("after %s: %+v", remedy, got)
-		}
+		wantVerdictFromStore(t, store, file, 1, false)
+	}
+}
+
+// A power cut could leave an earlier release's record as zeros.
+func TestCheckMendsAZeroedRecord(t *testing.T) {
+	store, file := damagedStore(t, "*.vlog", 0)
+	invoke(t, "", "db", "list", store).expect(t, exitBadInput, "", "record")
+	invoke(t, "", "check", "--db", store, file).expect(t, exitOK, "The largest count is 1.", "will be derived again")
+	invoke(t, "", "db", "verify", store).expect(t, exitOK, "intact, 1 scheme", "")
+	overwrite(t, file, familyText(500, 2, false))
+	if got := checkJSON(t, "--db", store, file); got.Max != "2" || got.Stats.Reused < got.Stats.Derived {
+		t.Errorf("after an edit: %+v", got)
 	}
 }
 
 // The store in testdata was written by the first release. It must never be
 // made again: later releases have to open it as it is. If its facts turn out
-// damaged, an encoding has changed without a new layout in package analysis.
+// damaged, an encoding has changed without a new version number.
 func TestStoreOfFormat1(t *testing.T) {
 	store := t.TempDir()
 	if err := os.CopyFS(store, os.DirFS(filepath.Join("..", "..", "testdata", "store-format-1"))); err != nil {

@@ -23,6 +23,7 @@ type schemeFlags struct {
 	timeout                 time.Duration
 	maxMemory               byteSize
 	store                   string
+	notice                  func(string)
 }
 
 // add registers the flags for letters, mode and limits.
@@ -56,6 +57,7 @@ func (f *schemeFlags) addLimits(cmd *cobra.Command) {
 func (f *schemeFlags) addStore(cmd *cobra.Command) {
 	cmd.Flags().Var((*folderName)(&f.store), "db", "keep derived facts in the folder `DIR`, and resume from them")
 	cobra.CheckErr(cmd.MarkFlagDirname("db"))
+	f.notice = func(message string) { printError(cmd, errors.New(message)) }
 }
 
 // options checks the flags against each other and returns what they ask for.
@@ -73,7 +75,7 @@ func (f *schemeFlags) options() (check.Options, error) {
 		Count: f.count, Each: f.each, Tree: f.tree,
 		Full: f.full, Exact: f.exact, AssumeSafe: f.assumeSafe,
 		Timeout: f.timeout, MaxMemory: int64(f.maxMemory),
-		Store: f.store,
+		Store: f.store, Notice: f.notice,
 	}, nil
 }
 
