@@ -34,6 +34,7 @@ func suites() []suite {
 		{"pruning", "What each step contributes", (*bench).pruning},
 		{"startup", "Start-up", (*bench).startup},
 		{"engine", "The evaluator, beside Soufflé and Mangle", (*bench).engine},
+		{"routes", "Shortest paths by subsumption", (*bench).routes},
 		{"chain", "Long chains of rules", (*bench).chain},
 		{"scale", "A million rules", (*bench).scale},
 		{"resume", "Resuming after an edit", (*bench).resume},

@@ -6,8 +6,9 @@ import (
 )
 
 // maxInlinedLiterals bounds what inlining adds to a program, which can otherwise
-// double with each level of inline relations. It is about a second of planning.
-const maxInlinedLiterals = 200_000
+// double with each level of inline relations. Planning that many takes a
+// fraction of a second.
+const maxInlinedLiterals = 50_000
 
 // expansion holds the clauses that one clause of the program has become so far.
 type expansion struct{ clauses []*Clause }
@@ -149,14 +150,29 @@ func (n *inliner) replaceUses(name string) {
 		use := soleUse(c, name)
 		return use != nil && bindsNothing(c, use)
 	})
-	definition := clausesOf(n.definitions[name])
+	// The whole cost is known before anything is multiplied out, since inlining
+	// some uses gains little if the relation has to be computed for the rest.
+	definition, budget := clausesOf(n.definitions[name]), n.budget
+	replacements := map[*Clause][]alternatives{}
+	for _, c := range clausesOf(n.callers[name]) {
+		if passedOn && soleUse(c, name) != nil {
+			continue
+		}
+		factors, added := n.factors(c, name, definition)
+		if budget -= added; budget < 0 {
+			n.notInlined[name] = "its uses multiply out to too many clauses or literals"
+			return
+		}
+		replacements[c] = factors
+	}
+	n.budget = budget
 	for _, caller := range n.callers[name] {
 		var replaced []*Clause
 		for _, c := range caller.clauses {
-			if passedOn && soleUse(c, name) != nil {
-				replaced = append(replaced, c)
+			if factors := replacements[c]; factors != nil {
+				replaced, n.changed = append(replaced, multiplyOut(c.Head, factors)...), true
 			} else {
-				replaced = append(replaced, n.replaceIn(c, name, definition)...)
+				replaced = append(replaced, c)
 			}
 		}
 		caller.clauses = replaced
@@ -169,58 +185,67 @@ func (n *inliner) replaceUses(name string) {
 	}
 }
 
-// replaceIn returns the clauses that c multiplies out to.
-func (n *inliner) replaceIn(c *Clause, name string, definition []*Clause) []*Clause {
-	keep := func(use *Atom, why string) {
-		n.notInlined[name] = fmt.Sprintf("its use on line %d %s", use.Pos.Line, why)
-	}
+// pastBudget is a number of added literals that no budget allows.
+const pastBudget = maxInlinedLiterals + 1
+
+// factors returns what takes the place of each literal of c, or nil if none is
+// replaced, and at most how many literals that adds to the program.
+func (n *inliner) factors(c *Clause, name string, definition []*Clause) (factors []alternatives, added int) {
 	each(c, func(a *Aggregate) {
 		each(a, func(use *Atom) {
 			if use.Relation == name {
-				keep(use, "is in an aggregate")
+				n.notInlined[name] = fmt.Sprintf("its use on line %d is in an aggregate", use.Pos.Line)
 			}
 		})
 	})
-	var last *Atom
-	bodies := alternatives{nil}
+	replaces, copies, longest := false, 1, countLiterals(c.Head)-1
 	for _, literal := range c.Body {
 		choices, fits := alternatives{{literal}}, true
 		switch use, ok := literal.(*Atom); {
 		case !ok || use.Relation != name:
 		case !use.Negated:
-			last, choices = use, nil
+			replaces, choices = true, nil
 			for _, d := range definition {
 				choices = append(choices, n.instance(d, use))
 			}
 		case canNegate(definition, use):
-			last = use
+			replaces = true
 			choices, fits = n.negatedInstances(definition, use)
 		default:
-			keep(use, `is negated, and the use has a "_" or the relation has other variables than its columns`)
+			n.notInlined[name] = fmt.Sprintf(`its use on line %d is negated, which needs no "_" there, no aggregate, `+
+				"and no variable in its clauses other than the head's", use.Pos.Line)
 		}
-		if fits {
-			bodies, fits = bodies.and(choices)
+		most := 0
+		for _, choice := range choices {
+			most = max(most, countLiterals(choice...))
 		}
-		if !fits {
-			keep(last, tooLargeToInline)
-			return []*Clause{c}
-		}
-	}
-	if last == nil {
-		return []*Clause{c}
-	}
-	clauses := make([]*Clause, len(bodies))
-	for i, body := range bodies {
-		clauses[i] = unchanged.clause(&Clause{c.Head, body})
-		size := 0
-		each(clauses[i], func(Literal) { size++ })
-		if n.budget -= size; n.budget < 0 || size > maxLiterals {
-			keep(last, tooLargeToInline)
-			return []*Clause{c}
+		factors, copies, longest = append(factors, choices), copies*len(choices), longest+most
+		if !fits || copies > maxAlternatives || longest > maxLiterals {
+			return nil, pastBudget
 		}
 	}
-	n.changed = true
-	return clauses
+	if !replaces {
+		return nil, 0
+	}
+	return factors, max(0, copies*longest-countLiterals(c.Body...))
 }
 
-const tooLargeToInline = "multiplies out to too many clauses or literals"
+// countLiterals includes those in aggregates.
+func countLiterals(literals ...Literal) (n int) {
+	for _, l := range literals {
+		each(l, func(Literal) { n++ })
+	}
+	return n
+}
+
+// multiplyOut returns a clause for each way to choose among factors that are within the limits.
+func multiplyOut(head *Atom, factors []alternatives) (clauses []*Clause) {
+	bodies := alternatives{nil}
+	for _, choices := range factors {
+		bodies, _ = bodies.and(choices)
+	}
+	for _, body := range bodies {
+		clauses = append(clauses, unchanged.clause(&Clause{head, body}))
+	}
+	return clauses
+}

@@ -20,7 +20,8 @@ func newRunCommand() *cobra.Command {
 		Short: "Run a Datalog program in Soufflé's syntax",
 		Long: `Run a Datalog program in a subset of Soufflé's syntax. An .input relation is read
 from NAME.facts and an .output relation is written to NAME.csv, sorted, with tabs
-between the values. A feature of Soufflé that is outside the subset is refused by name.`,
+between the values. Input may be compressed with gzip or be in UTF-16; rfc4180=true
+reads and writes quoted CSV. A feature of Soufflé outside the subset is refused by name.`,
 		Example: `  infsat-dl run paths.dl -F facts -D out
   infsat-dl run paths.dl -D -`,
 		Args: positional("PROGRAM.dl"),
@@ -34,6 +35,7 @@ between the values. A feature of Soufflé that is outside the subset is refused 
 				return err
 			}
 			options.Stdout = cmd.OutOrStdout()
+			options.Warn = func(warning *datalog.Error) { cmd.PrintErrln(warning) }
 			if file, ok := options.Stdout.(*os.File); ok {
 				options.Terminal = term.IsTerminal(int(file.Fd()))
 			}

@@ -23,7 +23,7 @@ func TestRunRefusesBadInput(t *testing.T) {
 	invoke(t, "", "run").expect(t, exitBadInput, "", "missing PROGRAM.dl")
 	invoke(t, "", "run", "absent.dl").expect(t, exitBadInput, "", "absent.dl")
 	invoke(t, ".decl n(a: number)\nn(1.5).", "run", "-").expect(t, exitBadInput, "", "<stdin>:2:3: floats are not supported")
-	invoke(t, ".decl n(a: number) .input n", "run", "-", "-F", t.TempDir()).expect(t, exitBadInput, "", "n.facts")
+	invoke(t, ".decl n(a: number) .input n .output n", "run", "-", "-F", t.TempDir()).expect(t, exitBadInput, "", "n.facts")
 }
 
 func TestRunEndsWhenInterrupted(t *testing.T) {

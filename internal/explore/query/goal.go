@@ -13,9 +13,10 @@ const answerName = "the answer"
 
 // Goal is a checked goal, with the rules that it depends on.
 type Goal struct {
-	program *datalog.Program
-	body    []datalog.Literal
-	columns []datalog.Column
+	program  *datalog.Program
+	body     []datalog.Literal
+	columns  []datalog.Column
+	warnings []string
 }
 
 // Prepare reads a goal, such as `typed("S", L, T), L != "np"`. Its answers are
@@ -47,7 +48,11 @@ func (r *Rules) prepare(in input, text string) (*Goal, error) {
 	p.File = in.file
 	p.Relations = append(p.Relations, &datalog.Relation{Name: answerName, Columns: columns})
 	p.Clauses = append(p.Clauses, &datalog.Clause{Head: head, Body: body})
-	return &Goal{program: p, body: body, columns: columns}, p.Check()
+	goal := &Goal{program: p, body: body, columns: columns, warnings: slices.Clone(r.warnings[""])}
+	for _, used := range p.Relations {
+		goal.warnings = append(goal.warnings, r.warnings[used.Name]...)
+	}
+	return goal, p.Check()
 }
 
 // HasGoal reports whether text has the "?-" that Enter looks for.

@@ -15,6 +15,9 @@ import (
 type Rules struct {
 	clauses   []*datalog.Clause
 	relations map[string]*datalog.Relation
+	// warnings go with the relations that their text defined, and are notes on each
+	// goal that uses one. Under "" are those of the last text, if it defined none.
+	warnings map[string][]string
 }
 
 // Clauses returns the clauses in the order of their definition.
@@ -70,8 +73,25 @@ func (r *Rules) Define(file, text string) ([]string, error) {
 	if err := r.checkWith(in, parsed.Clauses, next.program(atoms).Relations); err != nil {
 		return nil, err
 	}
+	next.warnings = r.warningsWith(parsed.Warnings, names)
 	*r = *next
 	return names, nil
+}
+
+func (r *Rules) warningsWith(added []*datalog.Error, relations []string) map[string][]string {
+	all := map[string][]string{}
+	for name := range r.relations { // which leaves out those forgotten since
+		all[name] = r.warnings[name]
+	}
+	if len(relations) == 0 {
+		relations = []string{""}
+	}
+	for _, w := range added {
+		for _, name := range relations {
+			all[name] = append(slices.Clip(all[name]), fmt.Sprintf("%s:%d:%d: %s", source.Escape(w.File), w.Pos.Line, w.Pos.Column, w.Message))
+		}
+	}
+	return all
 }
 
 // input is text that errors point into.

@@ -133,6 +133,9 @@ func (g *Goal) notes(f *Facts) []string {
 			notes = append(notes, text)
 		}
 	}
+	for _, warning := range g.warnings {
+		note(warning)
+	}
 	for _, atom := range appendAtoms(nil, g.body) {
 		from := builtin(atom.Relation)
 		if from == nil {

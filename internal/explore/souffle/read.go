@@ -1,94 +1,93 @@
 package souffle
 
 import (
-	"bufio"
 	"bytes"
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"os"
 	"strconv"
-	"unicode/utf8"
 
 	"infsat-dl/datalog"
 	"infsat-dl/eval"
 )
 
-const (
-	bufferSize = 64 << 10
-	// maxLine keeps a file that is not made of lines from filling the memory.
-	maxLine = 256 << 20
-	// maxErrors are enough to see what is wrong with a file.
-	maxErrors = 5
-)
+// maxErrors are enough to see what is wrong with a file.
+const maxErrors = 5
 
 // factReader turns the lines of one file into tuples.
 type factReader struct {
-	path      string
-	relation  *datalog.Relation
-	symbols   *eval.Symbols
-	delimiter []byte
-	number    int // of the line
-	tuple     []eval.Value
+	fieldScanner
+	relation *datalog.Relation
+	symbols  *eval.Symbols
+	tuple    []eval.Value
+	onWarn   func(*datalog.Error)
+	warned   [doubts]bool
 }
 
-func readFacts(ctx context.Context, engine *eval.Engine, r *datalog.Relation, path string) error {
-	file, err := os.Open(path)
+func readFacts(ctx context.Context, engine *eval.Engine, r *datalog.Relation, options Options) error {
+	file, err := openFacts(locate(options.FactDir, r.InputIO, r.Name+".facts"))
 	if err != nil {
 		return fmt.Errorf("cannot read the input relation %s: %w", r.Name, err)
 	}
 	defer func() { _ = file.Close() }()                         // nothing was written
 	defer context.AfterFunc(ctx, func() { _ = file.Close() })() // ends a wait on a pipe
 
-	reader := factReader{path: path, relation: r, symbols: &engine.Symbols,
-		delimiter: []byte(delimiter(r.InputIO)), tuple: make([]eval.Value, len(r.Columns))}
-	target := engine.Relation(r.Name)
 	var mistakes datalog.Errors
-	lines := bufio.NewScanner(file)
-	lines.Buffer(make([]byte, bufferSize), maxLine)
-	for len(mistakes) < maxErrors && lines.Scan() {
-		line := lines.Bytes()
-		if reader.number++; reader.number == 1 {
-			if line, err = reader.firstLine(line); err != nil {
-				return err
-			} else if r.InputIO.Headers {
-				continue
-			}
-		}
-		if len(line) == 0 && !reader.emptyLineIsFact() {
-			continue
-		}
-		if mistake := reader.parse(line); mistake != nil {
-			mistakes = append(mistakes, mistake)
-			continue
-		}
-		target.Insert(reader.tuple...)
+	text, err := decode(file)
+	if err == nil {
+		reader := factReader{fieldScanner: newFieldScanner(file.Name(), text, r.InputIO), relation: r,
+			symbols: &engine.Symbols, tuple: make([]eval.Value, len(r.Columns)), onWarn: options.warn}
+		mistakes = reader.readInto(engine.Relation(r.Name))
+		err = reader.err()
 	}
-	switch err := lines.Err(); {
+	switch {
 	case ctx.Err() != nil:
 		return ctx.Err()
+	case errors.As(err, new(*datalog.Error)):
+		return err
+	case err != nil: // it comes first, since it may have cut a line short
+		return fmt.Errorf("cannot read the input relation %s from %q: %w", r.Name, file.Name(), err)
 	case mistakes != nil:
 		return mistakes
-	case errors.Is(err, bufio.ErrTooLong):
-		reader.number++
-		return reader.mistake(nil, 0, fmt.Sprintf("this line is longer than the limit of %d MiB", maxLine>>20))
-	case err != nil:
-		return fmt.Errorf("cannot read the input relation %s: %w", r.Name, err)
 	}
 	return engine.Err()
 }
 
-// firstLine drops a byte-order mark, and refuses files that would be read as something else.
-func (f *factReader) firstLine(line []byte) ([]byte, error) {
-	if bytes.HasPrefix(line, []byte{0xFF, 0xFE}) || bytes.HasPrefix(line, []byte{0xFE, 0xFF}) {
-		return nil, f.mistake(nil, 0, "this file is in UTF-16; save it as UTF-8")
+// openFacts opens a file, or else the one that gzip would have made of it.
+func openFacts(path string) (*os.File, error) {
+	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		if zipped, err := os.Open(path + ".gz"); err == nil {
+			return zipped, nil
+		}
 	}
-	line = bytes.TrimPrefix(line, []byte("\uFEFF"))
-	if at := bytes.IndexByte(line, '\r'); at >= 0 {
-		return nil, f.mistake(line, at, "lines must end in LF or CRLF, not in CR alone")
+	return file, err
+}
+
+func (f *factReader) readInto(target *eval.Relation) (mistakes datalog.Errors) {
+	for len(mistakes) < maxErrors && f.nextLine() {
+		var mistake *datalog.Error
+		switch {
+		case f.number == 1 && bytes.IndexByte(f.line, '\r') >= 0:
+			return datalog.Errors{f.mistake(bytes.IndexByte(f.line, '\r'), "lines must end in LF or CRLF, not in CR alone")}
+		case f.number == 1 && f.relation.InputIO.Headers:
+			mistake = f.readHeader()
+		case len(f.line) > 0 || f.emptyLineIsFact():
+			if f.number == 1 {
+				f.doubtFirstFact()
+			}
+			if mistake = f.readFact(); mistake == nil {
+				target.Insert(f.tuple...)
+			}
+		}
+		if mistake != nil {
+			mistakes = append(mistakes, mistake)
+		}
 	}
-	return line, nil
+	return mistakes
 }
 
 func (f *factReader) emptyLineIsFact() bool {
@@ -96,29 +95,29 @@ func (f *factReader) emptyLineIsFact() bool {
 	return len(columns) == 0 || len(columns) == 1 && columns[0].Kind == datalog.SymbolKind
 }
 
-// parse fills f.tuple. Any line is the fact of a relation with no columns.
-func (f *factReader) parse(line []byte) *datalog.Error {
-	start := 0
+// readFact fills f.tuple. Any line is the fact of a relation with no columns.
+func (f *factReader) readFact() *datalog.Error {
 	for i, column := range f.relation.Columns {
-		if start > len(line) {
-			return f.mistake(line, len(line), fmt.Sprintf("no value for column %s: %s", column.Name, f.shape()))
+		if !f.hasField() {
+			return f.mistake(len(f.line), "no value for column %s: %s", column.Name, f.shape())
 		}
-		field := line[start:]
-		if end := bytes.Index(field, f.delimiter); end >= 0 {
-			field = field[:end]
+		field, mistake := f.nextField()
+		if mistake != nil {
+			return mistake
 		}
 		if column.Kind == datalog.SymbolKind {
+			f.doubtSymbol(field)
 			f.tuple[i] = f.symbols.Intern(string(field))
 		} else if n, ok := parseNumber(field); ok {
 			f.tuple[i] = eval.Value(n)
 		} else {
-			return f.mistake(line, start, fmt.Sprintf("column %s needs a number from %d to %d, not %.40q: %s",
-				column.Name, math.MinInt32, math.MaxInt32, field, f.shape()))
+			f.doubtQuotes(field)
+			return f.mistake(f.start, "column %s needs a number from %d to %d, not %.40q: %s",
+				column.Name, math.MinInt32, math.MaxInt32, field, f.shape())
 		}
-		start += len(field) + len(f.delimiter)
 	}
-	if start > 0 && start < len(line) {
-		return f.mistake(line, start, "too many values: "+f.shape())
+	if f.next > 0 && f.next < len(f.line) {
+		return f.mistake(f.next, "too many values: %s", f.shape())
 	}
 	return nil
 }
@@ -141,9 +140,4 @@ func (f *factReader) shape() string {
 		return f.relation.Name + " has one column"
 	}
 	return fmt.Sprintf("%s has %d columns, separated by %q", f.relation.Name, len(f.tuple), f.delimiter)
-}
-
-func (f *factReader) mistake(line []byte, offset int, message string) *datalog.Error {
-	pos := datalog.Pos{Line: f.number, Column: utf8.RuneCount(line[:offset]) + 1}
-	return &datalog.Error{File: f.path, Pos: pos, Message: message, Line: string(line)}
 }

@@ -23,6 +23,14 @@ type Options struct {
 	Stdout io.Writer
 	// Terminal says that Stdout is one, so that control characters must be escaped.
 	Terminal bool
+	// Warn, if set, is told of what is ignored or may be misread.
+	Warn func(*datalog.Error)
+}
+
+func (o Options) warn(warning *datalog.Error) {
+	if o.Warn != nil {
+		o.Warn(warning)
+	}
 }
 
 // Run reads the inputs of a checked program, evaluates it and writes its
@@ -34,13 +42,17 @@ func Run(ctx context.Context, program *datalog.Program, options Options) error {
 		return &datalog.Error{File: program.File, Pos: f.Pos,
 			Message: fmt.Sprintf("external functors (.functor %s) are not supported here; give the function as a relation", f.Name)}
 	}
+	for _, warning := range program.Warnings {
+		options.warn(warning)
+	}
+	program = withoutUnused(program, options)
 	engine, err := eval.New(program, eval.Options{})
 	if err != nil {
 		return err
 	}
 	for _, r := range program.Relations {
 		if r.Input {
-			if err := readFacts(ctx, engine, r, locate(options.FactDir, r.InputIO, r.Name+".facts")); err != nil {
+			if err := readFacts(ctx, engine, r, options); err != nil {
 				return err
 			}
 		}
@@ -73,10 +85,13 @@ func locate(dir string, io datalog.IO, defaultName string) string {
 }
 
 func delimiter(io datalog.IO) string {
-	if io.Delimiter == "" {
-		return "\t"
+	switch {
+	case io.Delimiter != "":
+		return io.Delimiter
+	case io.RFC4180:
+		return ","
 	}
-	return io.Delimiter
+	return "\t"
 }
 
 func (o Options) goesToStdout(r *datalog.Relation) bool {

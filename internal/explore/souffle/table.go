@@ -88,16 +88,22 @@ func (t *table) sort() {
 	}
 }
 
-// checkNames refuses a symbol that would read back as several values or facts,
-// since the format has no quoting.
-func (t *table) checkNames() error {
+// quoteNames quotes the symbols if the format allows it. Otherwise it refuses one
+// that would read back as several values or facts.
+func (t *table) quoteNames() error {
+	if t.relation.OutputIO.RFC4180 {
+		for i, name := range t.names {
+			t.names[i] = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
+		}
+		return nil
+	}
 	separator := delimiter(t.relation.OutputIO)
 	for _, name := range t.names {
 		if strings.ContainsAny(name, "\r\n") {
-			return fmt.Errorf("the symbol %.60q holds a line break", name)
+			return fmt.Errorf("the symbol %.60q holds a line break; have it quoted, with .output %s(rfc4180=true)", name, t.relation.Name)
 		}
 		if len(t.relation.Columns) > 1 && strings.Contains(name, separator) {
-			return fmt.Errorf("the symbol %.60q holds the delimiter %q; choose another, as in .output %s(delimiter=\"|\")", name, separator, t.relation.Name)
+			return fmt.Errorf("the symbol %.60q holds the delimiter %q; choose another, as in .output %s(delimiter=\"|\"), or add rfc4180=true", name, separator, t.relation.Name)
 		}
 	}
 	return nil
@@ -126,7 +132,7 @@ func (t *table) header(always bool) string {
 
 // write writes the rows between two texts.
 func (t *table) write(ctx context.Context, w io.Writer, before, after string) error {
-	if err := t.checkNames(); err != nil {
+	if err := t.quoteNames(); err != nil {
 		return err
 	}
 	columns, separator := t.relation.Columns, delimiter(t.relation.OutputIO)

@@ -2,6 +2,7 @@ package datalogtest
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -41,7 +42,9 @@ func (g *generator) clause(head *relation, recursive []*relation) {
 	}
 	args := make([]string, len(head.kinds))
 	for i, kind := range head.kinds {
-		args[i] = b.narrow(kind)
+		if args[i] = b.narrow(kind); kind == number && g.oneIn(25) {
+			args[i] = "(" + b.aggregateTerm() + ") band 3"
+		}
 	}
 	text := head.name + "(" + strings.Join(args, ", ") + ")"
 	if len(b.literals) > 0 {
@@ -200,9 +203,20 @@ func (b *body) stringLiteral() {
 }
 
 func (b *body) aggregate() {
+	if text := b.aggregateTerm(); b.oneIn(4) {
+		b.add("%s <= %s", b.known(number).name, text)
+	} else {
+		b.add("%s = %s", b.fresh(number, true), text)
+	}
+}
+
+func (b *body) aggregateTerm() string {
 	// Aggregates of one clause reuse each other's names, which are their own.
 	inner := &body{generator: b.generator, prefix: "a", bound: slices.Clone(b.bound), readWide: b.readWide}
 	inner.positive(inner.readable())
+	if b.oneIn(3) {
+		inner.positive(inner.readable())
+	}
 	if b.oneIn(2) {
 		pick(b.rng, []func(){inner.negative, inner.comparison, inner.assignment, func() { inner.positive(inner.readable()) }})()
 	}
@@ -213,9 +227,11 @@ func (b *body) aggregate() {
 		op = pick(b.rng, []string{"sum ", "min ", "max "}) + inner.expression(pick(b.rng, []int{0, 0, 1}))
 	}
 	text := fmt.Sprintf("%s : { %s }", op, inner)
-	if b.oneIn(4) {
-		b.add("%s <= %s", b.known(number).name, text)
-	} else {
-		b.add("%s = %s", b.fresh(number, true), text)
+	// What it ranges over may have the name of a variable of the clause.
+	if _, own, _ := strings.Cut(op, " "); len(b.bound) > 0 && slices.ContainsFunc(inner.bound, func(v variable) bool { return v.name == own }) {
+		if outer := pick(b.rng, b.bound).name; !strings.Contains(text, outer) {
+			text = regexp.MustCompile(`\b`+own+`\b`).ReplaceAllString(text, outer)
+		}
 	}
+	return text
 }
