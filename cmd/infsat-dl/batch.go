@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"path/filepath"
 	"runtime"
 
 	"github.com/spf13/cobra"
@@ -16,47 +17,59 @@ import (
 
 // batchFlags are the flags of batch.
 type batchFlags struct {
-	scheme       schemeFlags
-	pool         poolFlags
-	nats         natsFlags
-	output, list string
+	job                 *jobFlags
+	pool                poolFlags
+	nats                natsFlags
+	output, list, table string
 }
 
 func newBatchCommand() *cobra.Command {
-	var f batchFlags
+	f := batchFlags{job: newJobFlags()}
 	cmd := &cobra.Command{
-		Use:   "batch PATH... --output OUT.jsonl|OUT.csv",
+		Use:   "batch PATH...|--questions TABLE.tsv --output OUT.jsonl|OUT.csv",
 		Short: "Check many schemes, on this machine or on many",
 		Long: `Check files, and the .inf, .hrs and .hors files under folders, and write one
 row for each. A scheme that is malformed, runs out of memory or crashes costs
 only its own row. Run the same command again to go on after an interruption:
 files whose contents and flags are unchanged are skipped.
 
-The exit code is 0 if no row is an error, 2 if one is, and 1 if interrupted.`,
+To ask several questions of a file, give a table with the columns file and flags,
+and perhaps the verdict and max to expect.
+
+Exit codes: 0 done; 1 interrupted; 2 some row is an error that was not expected,
+or the batch could not run; 3 some answer differs from the table's.`,
 		Example: `  infsat-dl batch schemes/ --output results.csv --timeout 1m --max-memory 4GiB
   find . -name '*.hrs' | infsat-dl batch --files-from - --count read --output read.jsonl
+  infsat-dl batch --questions expected.tsv --output results.csv
   infsat-dl batch schemes/ --output results.jsonl --nats nats://HOST:4222`,
 		RunE: f.run,
 	}
-	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write the rows to `FILE`, a .jsonl or .csv, and resume from it")
-	cmd.Flags().StringVar(&f.list, "files-from", "", "also check the paths listed in `FILE`, or on standard input if that is -")
-	f.scheme.add(cmd)
-	f.scheme.addStore(cmd)
+	fs := cmd.Flags()
+	fs.StringVarP(&f.output, "output", "o", "", "write the rows to `FILE`, a .jsonl or .csv, and resume from it")
+	fs.StringVar(&f.list, "files-from", "", "also check the paths listed in `FILE`, or on standard input if that is -")
+	fs.StringVar(&f.table, "questions", "", "ask the questions in `TABLE.tsv`, each with its own flags, and compare the answers")
+	fs.AddFlagSet(f.job.set)
+	f.job.addStore(cmd)
 	f.pool.add(cmd)
 	f.nats.add(cmd)
 	return cmd
 }
 
 func (f *batchFlags) run(cmd *cobra.Command, paths []string) error {
-	options, err := f.scheme.options()
+	settings, err := f.job.settings()
 	if err != nil {
 		return err
 	}
 	if f.output == "" {
 		return usagef("missing --output")
 	}
-	b := batch.Batch{Output: f.output, Settings: batch.SettingsOf(options), Progress: newBatchProgress(cmd)}
-	if b.Paths, err = f.paths(cmd, paths); err != nil {
+	b := batch.Batch{Output: f.output, Settings: settings, Progress: newBatchProgress(cmd)}
+	if cmd.Flags().Changed("questions") {
+		b.Questions, err = f.questions(cmd, paths, settings)
+	} else {
+		b.Paths, err = f.paths(cmd, paths)
+	}
+	if err != nil {
 		return err
 	}
 	if cmd.Flags().Changed("nats") {
@@ -73,7 +86,7 @@ func (f *batchFlags) run(cmd *cobra.Command, paths []string) error {
 		if name := firstChanged(cmd, "nats-creds", "nats-nkey", "nats-ca", "nats-cert", "nats-key"); name != "" {
 			return usagef("--%s needs --nats", name)
 		}
-		local, err := f.pool.pool(cmd, options.Store)
+		local, err := f.pool.pool(cmd, f.job.store)
 		if err != nil {
 			return err
 		}
@@ -90,10 +103,29 @@ func (f *batchFlags) run(cmd *cobra.Command, paths []string) error {
 	switch {
 	case summary.Left() > 0:
 		return exitWith(exitUndecided, nil)
-	case summary.Errors > 0:
+	case len(summary.Differences) > 0:
+		return exitWith(exitUnexpected, nil)
+	case summary.Errors > summary.ExpectedErrors:
 		return exitWith(exitBadInput, nil)
 	}
 	return nil
+}
+
+// questions reads the table. The flags of the command are defaults for its lines.
+func (f *batchFlags) questions(cmd *cobra.Command, args []string, defaults batch.Settings) ([]batch.Question, error) {
+	switch {
+	case f.table == "":
+		return nil, usagef("--questions needs a table")
+	case len(args) > 0 || f.list != "":
+		return nil, usagef("with --questions, the table names the files")
+	}
+	name, text, err := readInput(cmd, f.table)
+	if err != nil {
+		return nil, err
+	}
+	return batch.ReadTable(name, text, filepath.Dir(f.table), func(args []string) (batch.Settings, error) {
+		return lineSettings(defaults, args)
+	})
 }
 
 // paths joins the arguments and the list.
@@ -131,7 +163,7 @@ func newBatchProgress(cmd *cobra.Command) *batch.Progress {
 	if file, ok := cmd.ErrOrStderr().(*os.File); ok && os.Getenv("TERM") != "dumb" {
 		width, _, _ = term.GetSize(int(file.Fd()))
 	}
-	return batch.NewProgress(cmd.ErrOrStderr(), max(width, 0))
+	return batch.NewProgress(cmd.ErrOrStderr(), width > 0)
 }
 
 // poolFlags say how much of this machine batch and worker may use.
@@ -168,6 +200,8 @@ func newBatchChildCommand() *cobra.Command {
 		Example: "  infsat-dl batch schemes/ --output results.csv",
 		Hidden:  true,
 		Args:    positional(),
-		RunE:    func(*cobra.Command, []string) error { return pool.Child(check.Source) },
+		RunE: func(*cobra.Command, []string) error {
+			return pool.Child(pool.Checker{Options: jobOptions, Check: check.Source})
+		},
 	}
 }

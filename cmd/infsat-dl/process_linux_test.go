@@ -60,3 +60,19 @@ func TestMaxMemoryLimitsResidentMemory(t *testing.T) {
 	}
 	c.end(os.Interrupt)
 }
+
+func TestReservedMemoryGivesNoFalseRows(t *testing.T) {
+	f := batchFolder{t, t.TempDir()}
+	for i := range 32 {
+		f.write(fmt.Sprintf("in/%d.inf", i), chainScheme(3000, false))
+	}
+	f.start("batch", "in", "--full", "-j", "16", "--max-memory", "64MiB", "-o", "out.csv").wait().expect(t, exitOK, "32 bounded", "")
+}
+
+func TestUlimitGivesNoLastingRow(t *testing.T) {
+	t.Setenv("GOMAXPROCS", "2")
+	f := newBatchFolder(t, 1, 100_000)
+	command := []string{"batch", "in", "--full", "-o", "out.jsonl"}
+	f.startUnder("-d 150000", command...).wait().expect(t, exitOK, "1 unknown, 0 errors\nThe machine was short of memory", "")
+	f.start(command...).wait().expect(t, exitOK, "1 bounded", "")
+}

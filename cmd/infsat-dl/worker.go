@@ -30,7 +30,7 @@ the unfinished jobs go back to the queue.`,
 			if err != nil {
 				return err
 			}
-			log := batch.NewProgress(cmd.ErrOrStderr(), 0)
+			log := batch.NewProgress(cmd.ErrOrStderr(), false)
 			conn, err := nats.connect(log)
 			if err != nil {
 				return err

@@ -1,7 +1,6 @@
 package batch
 
 import (
-	"bytes"
 	"context"
 	"encoding/csv"
 	"errors"
@@ -15,6 +14,8 @@ import (
 
 	"infsat-dl/check"
 )
+
+var csvHeader = csvLines(len(columns)).header()
 
 var outputs = []string{"out.jsonl", "out.csv"}
 
@@ -85,7 +86,10 @@ func expectChecked(t *testing.T, b Batch, want ...string) Summary {
 
 func expectRows(t *testing.T, output string, want int) {
 	t.Helper()
-	text := strings.TrimPrefix(read(t, output), csvHeader)
+	text := read(t, output)
+	if strings.HasSuffix(output, ".csv") {
+		_, text, _ = strings.Cut(text, "\n")
+	}
 	if got := strings.Count(text, "\n"); got != want {
 		t.Fatalf("%s has %d rows, want %d:\n%s", output, got, want, text)
 	}
@@ -96,7 +100,7 @@ func TestFindsEachSchemeOnce(t *testing.T) {
 	abs, _ := filepath.Abs("d/a.inf")
 	b := Batch{Paths: []string{"./d/", abs, "d/sub", "named.txt", "missing.inf"}, Output: "out.jsonl"}
 	s := expectChecked(t, b, "d/a.inf", "d/c.hors", "d/sub/b.HRS", "named.txt", "missing.inf")
-	if s.Files != 5 || s.Bounded != 4 || s.Errors != 1 {
+	if s.Total != 5 || s.Bounded != 4 || s.Errors != 1 {
 		t.Errorf("summary %+v", s)
 	}
 	expectChecked(t, b, "missing.inf")
@@ -122,15 +126,13 @@ func TestChangesAreRedone(t *testing.T) {
 		if !strings.Contains(read(t, output), "SAFE") {
 			t.Error("the old row was kept in place of the new")
 		}
-		for _, b.Settings = range []Settings{
-			{Each: []string{"a", "b"}}, {Tree: []string{"a", "b"}}, {Full: true}, {Exact: true}, {AssumeSafe: true},
-			{Timeout: time.Second}, {Timeout: time.Minute}, {MaxMemory: 1 << 30}, {Count: []string{"a", "b"}},
-		} {
+		for _, flag := range []string{"each=a,b", "each=b,a", "tree=a,b", "full", "within=a timeout=1s", "within=\x1b", "count=a,b"} {
+			b.Settings.Flags = []string{flag}
 			expectChecked(t, b, "a.inf", "b.inf")
 			expectChecked(t, b)
 			expectRows(t, output, 2)
 		}
-		b.Settings.Count = []string{"b", "a"}
+		b.Settings.Flags = []string{"count=b,a"}
 		expectChecked(t, b)
 	}
 }
@@ -177,14 +179,15 @@ func TestKillLeavesReplacedRowsForTheNextRun(t *testing.T) {
 	var atKill string
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	b.Settings.Full = true
+	b.Settings.Flags = []string{"full"}
 	b.Runner = &echo{before: func(job Job) {
 		if job.Path == "b.inf" {
 			atKill = read(t, b.Output)
 			cancel()
 		}
 	}}
-	if s, err := b.Run(ctx); err != nil || s.Left() != 1 || !strings.Contains(s.String(), "1 file left") {
+	if s, err := b.Run(ctx); err != nil || s.Left() != 1 || !strings.Contains(s.String(), "1 file left") ||
+		!strings.HasPrefix(s.String(), "1 of 2 files") || s.Replaced != 1 {
 		t.Fatalf("interrupted: %v, %v", s, err)
 	}
 	expectRows(t, b.Output, 2)
@@ -265,13 +268,9 @@ func TestOddNamesStayTextAndResume(t *testing.T) {
 
 // The files in testdata/format1 were written by the first release. Never change them.
 func TestResumesFromFormat1(t *testing.T) {
-	dir := t.TempDir()
-	if err := os.CopyFS(dir, os.DirFS("testdata/format1")); err != nil {
-		t.Fatal(err)
-	}
-	t.Chdir(dir)
+	useFixture(t, "format1")
 	write(t, "new.inf", "safe")
-	settings := Settings{Count: []string{"a"}, Full: true, Timeout: time.Minute, MaxMemory: 1 << 30}
+	settings := Settings{Flags: []string{"full", "count=a"}, Timeout: time.Minute, MaxMemory: 1 << 30}
 	for _, output := range []string{"results.jsonl", "results.csv"} {
 		old := read(t, output)
 		s := expectChecked(t, Batch{Paths: []string{"."}, Output: output, Settings: settings}, "new.inf")
@@ -279,27 +278,5 @@ func TestResumesFromFormat1(t *testing.T) {
 			t.Errorf("%s: summary %+v", output, s)
 		}
 		expectRows(t, output, 4)
-	}
-}
-
-func TestProgress(t *testing.T) {
-	// 20 files took 10 s, and 50 are left.
-	s := Summary{Files: 100, Skipped: 30, Bounded: 49, Errors: 1}
-	for width, want := range map[int]string{
-		0:  "50/100 files, 1 error, about 25s left\n",
-		80: "\r\x1b[K[##########----------] 50/100 files, 1 error, about 25s left",
-		13: "\r\x1b[K[##########-",
-	} {
-		var out bytes.Buffer
-		p := NewProgress(&out, width)
-		p.update(s, Row{})
-		if p.show(10 * time.Second); out.String() != want {
-			t.Errorf("width %d: got %q", width, &out)
-		}
-	}
-	var out bytes.Buffer
-	NewProgress(&out, 0).update(s, Row{File: "\x1b.inf", Verdict: Error, Reason: "bad\nmore"})
-	if want := `\x1b.inf: bad` + "\n"; out.String() != want {
-		t.Errorf("got %q", &out)
 	}
 }

@@ -32,7 +32,7 @@ func ExampleBatch_Run() {
 	b := batch.Batch{Paths: []string{"testdata/format1"}, Output: filepath.Join(dir, "out.csv"), Runner: giveUp{}}
 	for range 2 {
 		summary, err := b.Run(context.Background())
-		fmt.Println(summary.Files, "files,", summary.Skipped, "already done,", err)
+		fmt.Println(summary.Total, "files,", summary.Skipped, "already done,", err)
 	}
 	// Output:
 	// 3 files, 0 already done, <nil>

@@ -7,73 +7,9 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
 
-	"infsat-dl/check"
 	"infsat-dl/internal/scheme"
 )
-
-// Settings are the flags that can change a row.
-type Settings struct {
-	Count      []string      `json:"count,omitempty"`
-	Each       []string      `json:"each,omitempty"`
-	Tree       []string      `json:"tree,omitempty"`
-	Full       bool          `json:"full,omitempty"`
-	Exact      bool          `json:"exact,omitempty"`
-	AssumeSafe bool          `json:"assume_safe,omitempty"`
-	Timeout    time.Duration `json:"timeout,omitempty"`
-	MaxMemory  int64         `json:"max_memory,omitempty"`
-}
-
-// SettingsOf picks the settings out of a check's options.
-func SettingsOf(o check.Options) Settings {
-	return Settings{
-		Count: o.Count, Each: o.Each, Tree: o.Tree,
-		Full: o.Full, Exact: o.Exact, AssumeSafe: o.AssumeSafe,
-		Timeout: o.Timeout, MaxMemory: o.MaxMemory,
-	}
-}
-
-// Options is the inverse of SettingsOf.
-func (s Settings) Options() check.Options {
-	return check.Options{
-		Count: s.Count, Each: s.Each, Tree: s.Tree,
-		Full: s.Full, Exact: s.Exact, AssumeSafe: s.AssumeSafe,
-		Timeout: s.Timeout, MaxMemory: s.MaxMemory,
-	}
-}
-
-// String is what rows record as their flags. Resuming compares it as text, so
-// it is part of the row format.
-func (s Settings) String() string {
-	var words []string
-	add := func(set bool, word string) {
-		if set {
-			words = append(words, word)
-		}
-	}
-	asSet := func(names []string) string {
-		return strings.Join(slices.Compact(slices.Sorted(slices.Values(names))), ",")
-	}
-	add(len(s.Count) > 0, "count="+asSet(s.Count))
-	add(len(s.Each) > 0, "each="+strings.Join(s.Each, ",")) // the order shows in the row
-	add(len(s.Tree) > 0, "tree="+asSet(s.Tree))
-	add(s.Full, "full")
-	add(s.Exact, "exact")
-	add(s.AssumeSafe, "assume-safe")
-	add(s.Timeout > 0, "timeout="+s.Timeout.String())
-	add(s.MaxMemory > 0, "max-memory="+strconv.FormatInt(s.MaxMemory, 10))
-	return strings.Join(words, " ")
-}
-
-// WithBudget is what a row records as its flags when the overall memory budget
-// ended its check: that row stands only as long as the budget does.
-func (s Settings) WithBudget(budget int64) string {
-	return strings.TrimSpace(fmt.Sprintf("%s memory-budget=%d", s, budget))
-}
 
 // A Job is one scheme to check.
 type Job struct {

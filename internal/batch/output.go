@@ -8,9 +8,11 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
+	"infsat-dl/check"
 	"infsat-dl/internal/base/files"
 )
 
@@ -22,34 +24,61 @@ const syncEvery = 5 * time.Second
 // maxLine is far above any row, and keeps a foreign file out of memory.
 const maxLine = 64 << 20
 
-// An output is the results file. During a run it only grows, and a file's last
-// row is the one that counts; close drops the rows that were replaced.
+// An output is the results file. During a run it only grows, and a row comes
+// after those that it replaces; close removes them.
 type output struct {
 	path     string
 	file     *os.File
 	lock     *files.Lock // nil where the system has no locks
 	encoding encoding
 	places   places
-	rows     map[string]record // by place
-	lines    int               // lines in the file, with the header
-	size     int64             // bytes in those lines
-	dropped  map[int]bool      // numbers of the lines that close removes
+	rows     map[string][]*record // by place, as the file was opened
+	lines    int                  // lines in the file, with the header
+	size     int64                // bytes in those lines
+	dropped  map[int]bool         // numbers of the lines that close removes
 	synced   time.Time
 }
 
-// A record is what resuming needs to know of a row.
+// A record is a row that is in the file.
 type record struct {
-	line                   int
-	verdict, flags, digest string
+	Row
+	line     int
+	question string // its flags, less the limits
+	limits   limits
+}
+
+func newRecord(row Row, line int) *record {
+	if row.Result != nil { // a large batch need not keep these in memory
+		brief := *row.Result
+		brief.Explanation, brief.UnsafeTerm = nil, nil
+		row.Result = &brief
+	}
+	r := &record{Row: row, line: line}
+	r.question, r.limits = splitFlags(row.Flags)
+	return r
+}
+
+// lasts reports whether the row is about its scheme, and not about trouble
+// around it. Trouble normally has no digest, but the first release gave one to
+// rows about dead processes and workers, and to checks that it stopped by force
+// for memory they had never touched.
+func (r *record) lasts() bool {
+	switch {
+	case r.SHA256 == "":
+		return false
+	case r.Verdict == Error:
+		return !strings.HasPrefix(r.Reason, "the process checking") && !strings.HasPrefix(r.Reason, "5 workers took")
+	}
+	return r.Reason != string(check.MemoryLimit) || r.Result != nil || r.limits.budget > 0
 }
 
 func openOutput(path string, places places) (*output, error) {
-	o := &output{path: path, places: places, rows: map[string]record{}, dropped: map[int]bool{}, synced: time.Now()}
+	o := &output{path: path, places: places, rows: map[string][]*record{}, dropped: map[int]bool{}, synced: time.Now()}
 	switch strings.ToLower(filepath.Ext(path)) {
 	case ".jsonl":
 		o.encoding = jsonLines{}
 	case ".csv":
-		o.encoding = csvLines{}
+		o.encoding = csvLines(len(columns))
 	default:
 		return nil, fmt.Errorf("the output's name must end in .jsonl or .csv, unlike %q", path)
 	}
@@ -138,27 +167,32 @@ func (o *output) scan() *bufio.Scanner {
 	return lines
 }
 
-func (o *output) read(line string) error {
+func (o *output) read(line string) (err error) {
 	line = strings.TrimRight(line, "\r\n")
 	if o.lines == 0 {
 		line = strings.TrimPrefix(line, "\ufeff")
-		switch header := o.encoding.header(); {
-		case header == line+"\n":
-			return nil
-		case header != "" && strings.HasSuffix(line, ",batch_format"):
-			return errors.New("results with other columns, edited or from a newer infsat-dl")
-		case header != "":
-			return errNotARow
+		if _, isCSV := o.encoding.(csvLines); isCSV {
+			o.encoding, err = csvWith(line)
+			return err
 		}
 	} else if line == "" {
 		o.dropped[o.lines] = true
 		return nil
 	}
 	row, err := o.encoding.decode(line)
-	if err == nil {
-		o.note(row, o.lines)
+	if err != nil {
+		return err
 	}
-	return err
+	// A run that was killed leaves the rows that it had replaced.
+	place := o.places.of(pathOf(row.File))
+	o.rows[place] = append(slices.DeleteFunc(o.rows[place], func(old *record) bool {
+		replaced := old.Flags == row.Flags || !old.FromTable && !row.FromTable
+		if replaced {
+			o.drop(old)
+		}
+		return replaced
+	}), newRecord(row, o.lines))
+	return nil
 }
 
 func (o *output) refuse(cause error) error {
@@ -171,33 +205,50 @@ func (o *output) refuse(cause error) error {
 	return fmt.Errorf("%s:%d: %w: remove that line, or choose another --output", o.path, o.lines+1, cause)
 }
 
-func (o *output) note(row Row, line int) {
-	place := o.places.of(pathOf(row.File))
-	o.drop(place)
-	o.rows[place] = record{line: line, verdict: row.Verdict, flags: row.Flags, digest: row.SHA256}
-}
-
-func (o *output) drop(place string) {
-	if old, ok := o.rows[place]; ok {
-		o.dropped[old.line] = true
-		delete(o.rows, place)
+func (o *output) drop(rows ...*record) {
+	for _, row := range rows {
+		o.dropped[row.line] = true
 	}
 }
 
-func (o *output) add(row Row) error {
+func (o *output) add(row Row) (*record, error) {
+	if narrow, isCSV := o.encoding.(csvLines); isCSV && !narrow.holds(row) {
+		if err := o.addColumns(narrow); err != nil {
+			return nil, err
+		}
+	}
 	line, err := o.encoding.encode(row)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if err := o.write(line); err != nil {
+		return nil, err
+	}
+	if time.Since(o.synced) >= syncEvery {
+		o.synced, err = time.Now(), o.file.Sync()
+	}
+	return newRecord(row, o.lines-1), err
+}
+
+// addColumns migrates a CSV file from an earlier release. Each row keeps its line.
+func (o *output) addColumns(narrow csvLines) error {
+	wide := csvLines(len(columns))
+	size, err := o.rewrite(func(n int, line string) string {
+		if n == 0 {
+			return wide.header()
+		} else if o.dropped[n] {
+			return "\n"
+		}
+		return narrow.widen(line)
+	})
+	if err := errors.Join(err, o.unlock()); err != nil {
 		return err
 	}
-	o.note(row, o.lines-1)
-	if time.Since(o.synced) < syncEvery {
-		return nil
+	o.encoding, o.size = wide, size
+	if o.file, err = os.OpenFile(o.path, os.O_RDWR, 0); err == nil && !o.claim() {
+		return errors.Join(fmt.Errorf("another batch is writing to %s", o.path), o.file.Close())
 	}
-	o.synced = time.Now()
-	return o.file.Sync()
+	return err
 }
 
 func (o *output) write(line []byte) error {
@@ -213,30 +264,35 @@ func (o *output) close() error {
 	if len(o.dropped) == 0 {
 		return errors.Join(o.file.Sync(), o.file.Close(), o.unlock())
 	}
-	if err := errors.Join(o.compact(), o.unlock()); err != nil {
+	_, err := o.rewrite(func(n int, line string) string {
+		if o.dropped[n] {
+			return ""
+		}
+		return line
+	})
+	if err := errors.Join(err, o.unlock()); err != nil {
 		_ = o.file.Close()
 		return fmt.Errorf("removing replaced rows from %s: %w", o.path, err)
 	}
 	return nil
 }
 
-// compact replaces the file, in one step, by a copy without the dropped lines.
-func (o *output) compact() error {
+// rewrite closes the file and replaces it, in one step, by a copy with changed lines.
+func (o *output) rewrite(change func(n int, line string) string) (size int64, err error) {
 	draft, err := files.NewDraft(o.path)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	defer draft.Discard()
 	w := bufio.NewWriter(draft)
 	lines := o.scan()
 	for n := 0; lines.Scan(); n++ {
-		if !o.dropped[n] {
-			_, _ = w.Write(lines.Bytes()) // Flush reports the error
-		}
+		written, _ := w.WriteString(change(n, lines.Text())) // Flush reports the error
+		size += int64(written)
 	}
 	// The old file is closed first, as Windows cannot rename over an open one.
 	if err := errors.Join(lines.Err(), w.Flush(), o.file.Close()); err != nil {
-		return err
+		return 0, err
 	}
-	return draft.Commit()
+	return size, draft.Commit()
 }

@@ -3,37 +3,45 @@ package batch
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/vbauerster/mpb/v8"
+	"github.com/vbauerster/mpb/v8/decor"
 
 	"infsat-dl/internal/base/source"
 )
 
 const (
-	redrawEvery = 200 * time.Millisecond // on a terminal
-	lineEvery   = 10 * time.Second       // in a log
-	barWidth    = 20
+	lineEvery = 10 * time.Second // in a log
+	barWidth  = 22
 	// errorsShown keeps a wrong flag from filling the screen; the rows have all.
 	errorsShown = 10
 )
 
 // Progress shows how a batch is going. A nil *Progress shows nothing.
 type Progress struct {
-	w     io.Writer
-	width int
+	w        io.Writer
+	terminal bool
 
-	mu      sync.Mutex
-	summary Summary
-	began   time.Time
-	errors  int
-	timer   *time.Timer // nil when no batch is running
+	writing sync.Mutex    // guards w and the next three
+	bars    *mpb.Progress // while a batch runs on a terminal
+	bar     *mpb.Bar
+	timer   *time.Timer // while a batch runs in a log
+
+	// The bar reads these on a goroutine of its own, while a line may be waiting for it.
+	counting sync.Mutex
+	summary  Summary
+	pace     pace
+	began    time.Time
+	errors   int // in this run
 }
 
-// NewProgress draws a bar on a terminal of the given width, and writes plain
-// lines if the width is 0.
-func NewProgress(w io.Writer, width int) *Progress {
-	return &Progress{w: w, width: width}
+// NewProgress draws a bar if w is a terminal, and otherwise writes plain lines.
+func NewProgress(w io.Writer, terminal bool) *Progress {
+	return &Progress{w: w, terminal: terminal}
 }
 
 // Note writes a line of its own, clear of the bar. Any goroutine may call it.
@@ -41,64 +49,72 @@ func (p *Progress) Note(message string) {
 	if p == nil {
 		return
 	}
-	p.mu.Lock()
-	defer p.mu.Unlock()
+	p.writing.Lock()
+	defer p.writing.Unlock()
 	p.line(message)
 }
 
 func (p *Progress) line(message string) {
-	p.draw("")
-	_, _ = fmt.Fprintln(p.w, oneLine(message))
-}
-
-func (p *Progress) draw(bar string) {
-	if p.width > 0 {
-		// A bar that wrapped could not be drawn over.
-		_, _ = fmt.Fprint(p.w, "\r\x1b[K", bar[:min(len(bar), p.width-1)])
+	line := []byte(source.Escape(message) + "\n")
+	if p.bars != nil {
+		if _, err := p.bars.Write(line); err == nil {
+			return
+		}
 	}
+	_, _ = p.w.Write(line) // progress is not worth failing for
 }
 
-func (p *Progress) start(s Summary) {
+// start is given the size of the files that are left.
+func (p *Progress) start(s Summary, bytes int64) {
 	if p == nil {
 		return
 	}
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.summary, p.began = s, time.Now()
-	every := redrawEvery
-	if p.width == 0 {
-		every = lineEvery
-		p.line(fmt.Sprintf("checking %d of %s", s.Left(), source.Plural(s.Files, "file")))
+	p.summary, p.began, p.pace = s, time.Now(), pace{jobs: s.Left(), bytes: bytes}
+	p.writing.Lock()
+	defer p.writing.Unlock()
+	if p.terminal {
+		p.bars = mpb.New(mpb.WithOutput(p.w), mpb.WithAutoRefresh())
+		status := decor.Any(func(decor.Statistics) string { return p.status() })
+		p.bar = p.bars.AddBar(int64(s.Total), mpb.BarWidth(barWidth), mpb.BarRemoveOnComplete(), mpb.AppendDecorators(status))
+		p.bar.SetCurrent(int64(s.Skipped))
+		return
 	}
-	p.timer = time.AfterFunc(every, func() {
-		p.mu.Lock()
-		defer p.mu.Unlock()
+	p.line(fmt.Sprintf("checking %d of %s", s.Left(), s.plural(s.Total)))
+	p.timer = time.AfterFunc(lineEvery, func() {
+		p.writing.Lock()
+		defer p.writing.Unlock()
 		if p.timer != nil {
-			p.show(time.Since(p.began))
-			p.timer.Reset(every)
+			p.line(p.status())
+			p.timer.Reset(lineEvery)
 		}
 	})
 }
 
-func (p *Progress) update(s Summary, row Row) {
+func (p *Progress) update(s Summary, row Row, size int64) {
 	if p == nil {
 		return
 	}
-	p.mu.Lock()
-	defer p.mu.Unlock()
+	p.counting.Lock()
 	p.summary = s
-	if row.Verdict != Error {
-		return
+	p.pace.add(time.Since(p.began), size)
+	if row.Verdict == Error {
+		p.errors++
 	}
-	switch p.errors++; {
-	case p.errors <= errorsShown:
+	errors := p.errors
+	p.counting.Unlock()
+	if p.bar != nil {
+		p.bar.Increment()
+	}
+	switch {
+	case row.Verdict != Error:
+	case errors <= errorsShown:
 		message, _, _ := strings.Cut(row.Reason, "\n")
 		if !strings.Contains(message, row.File) {
 			message = row.File + ": " + message
 		}
-		p.line(message)
-	case p.errors == errorsShown+1:
-		p.line("further errors are only in the results")
+		p.Note(message)
+	case errors == errorsShown+1:
+		p.Note("further errors are only in the results")
 	}
 }
 
@@ -106,46 +122,57 @@ func (p *Progress) stop() {
 	if p == nil {
 		return
 	}
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.timer.Stop()
-	p.timer = nil
-	p.draw("")
+	p.writing.Lock()
+	defer p.writing.Unlock()
+	if p.bars != nil {
+		p.bar.Abort(true)
+		p.bars.Wait()
+	} else {
+		p.timer.Stop()
+	}
+	p.bars, p.bar, p.timer = nil, nil, nil
 }
 
-func (p *Progress) show(elapsed time.Duration) {
-	s := p.summary
-	done := s.Files - s.Left()
-	status := fmt.Sprintf("%d/%d files", done, s.Files)
+func (p *Progress) status() string {
+	p.counting.Lock()
+	defer p.counting.Unlock()
+	s, elapsed := p.summary, time.Since(p.began)
+	status := fmt.Sprintf("%d/%s in %s", s.Total-s.Left(), s.plural(s.Total), elapsed.Round(time.Second))
 	if s.Errors > 0 {
 		status += ", " + source.Plural(s.Errors, "error")
 	}
-	// Skipped files took no time, so they say nothing of the rate.
-	if checked := done - s.Skipped; checked > 0 {
-		left := elapsed / time.Duration(checked) * time.Duration(s.Left())
+	if left, known := p.pace.timeLeft(elapsed); known {
 		status += fmt.Sprintf(", about %s left", max(left.Round(time.Second), time.Second))
 	}
-	if p.width == 0 {
-		p.line(status)
-		return
-	}
-	filled := barWidth * done / s.Files
-	p.draw("[" + strings.Repeat("#", filled) + strings.Repeat("-", barWidth-filled) + "] " + status)
+	return status
 }
 
-// String is the summary as people read it, without a final newline.
-func (s Summary) String() string {
-	text := fmt.Sprintf("%s in %s: %d unbounded, %d bounded, %d unknown, %s",
-		source.Plural(s.Files, "file"), s.Elapsed.Round(time.Millisecond),
-		s.Unbounded, s.Bounded, s.Unknown, source.Plural(s.Errors, "error"))
-	if s.Skipped > 0 {
-		text += fmt.Sprintf(" (%d already done)", s.Skipped)
+// pace is how far this run has come.
+type pace struct {
+	jobs             int
+	finished         []time.Duration // when each job did
+	bytes, bytesDone int64
+}
+
+func (p *pace) add(at time.Duration, size int64) {
+	p.finished, p.bytesDone = append(p.finished, at), p.bytesDone+size
+}
+
+// timeLeft is known only when the rate in jobs, the rate in bytes and the recent
+// rate agree on it. A few schemes often take most of a batch's time, so any one
+// of these alone can be wrong many times over.
+func (p *pace) timeLeft(elapsed time.Duration) (left time.Duration, known bool) {
+	done := len(p.finished)
+	if elapsed < 2*time.Second || done < max(5, p.jobs/20) || p.bytesDone == 0 {
+		return 0, false
 	}
-	if s.Others > 0 {
-		text += fmt.Sprintf("\nKept %s for files outside this batch.", source.Plural(s.Others, "row"))
+	jobsLeft, recent := float64(p.jobs-done), done/2
+	recentShare := 1 - float64(p.finished[done-recent-1])/float64(elapsed)
+	guesses := []float64{
+		jobsLeft / float64(done),
+		float64(p.bytes-p.bytesDone) / float64(p.bytesDone),
+		jobsLeft / float64(recent) * recentShare,
 	}
-	if s.Left() > 0 {
-		text += fmt.Sprintf("\nStopped with %s left. Run the same command to go on.", source.Plural(s.Left(), "file"))
-	}
-	return text
+	slices.Sort(guesses)
+	return time.Duration(guesses[1] * float64(elapsed)), guesses[2] <= 2*guesses[0]
 }

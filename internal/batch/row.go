@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -17,7 +18,7 @@ const Format = 1
 // Error is the verdict of a row whose scheme could not be checked.
 const Error = "error"
 
-// A Row is what a batch records of one file.
+// A Row is what a batch records of one check.
 type Row struct {
 	Format  int    `json:"batch_format"`
 	File    string `json:"file"`
@@ -28,6 +29,15 @@ type Row struct {
 	Flags string `json:"flags"`
 	// SHA256 is the digest of what was checked. A row without it is not done.
 	SHA256 string `json:"sha256,omitempty"`
+	// FromTable rows stand beside the file's rows for other questions.
+	FromTable bool `json:"from_table,omitempty"`
+}
+
+// CutShort reports whether a looser limit might give a better row.
+func (r Row) CutShort() bool {
+	// Under --max, a limit that ends the search for the count leaves the verdict.
+	lacksMax := r.Verdict == string(check.Bounded) && r.Result != nil && r.Max == "" && slices.Contains(strings.Fields(r.Flags), "max")
+	return r.Verdict == string(check.Unknown) || lacksMax
 }
 
 // An encoding is a way to keep rows in a file, always one to a line.
@@ -38,7 +48,7 @@ type encoding interface {
 	opening() string
 	// encode returns the row's line, with its newline.
 	encode(Row) ([]byte, error)
-	// decode recovers at least what resuming needs: all but Reason and Result.
+	// decode recovers at least the columns of a CSV file that are read back.
 	decode(line string) (Row, error)
 }
 

@@ -10,8 +10,10 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net"
+	"net/url"
 	"os"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -20,6 +22,7 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 
 	"infsat-dl/check"
+	"infsat-dl/internal/batch"
 )
 
 // patience is far more than anything here needs, even on a loaded machine.
@@ -53,6 +56,27 @@ func NewServer(t testing.TB, configure ...func(*server.Options)) *Server {
 	s.Start(t)
 	t.Cleanup(s.Stop)
 	return s
+}
+
+// NewCluster starts three servers that share their streams, and waits for a leader.
+func NewCluster(t testing.TB) []*Server {
+	t.Helper()
+	ports := []int{freePort(t), freePort(t), freePort(t)}
+	var routes []*url.URL
+	for _, port := range ports {
+		routes = append(routes, &url.URL{Scheme: "nats", Host: fmt.Sprint("127.0.0.1:", port)})
+	}
+	var nodes []*Server
+	for i, port := range ports {
+		nodes = append(nodes, NewServer(t, func(o *server.Options) {
+			o.ServerName, o.Routes = fmt.Sprint("node", i), routes
+			o.Cluster = server.ClusterOpts{Name: "test", Host: "127.0.0.1", Port: port}
+		}))
+	}
+	Eventually(t, "the cluster has formed", func() bool {
+		return slices.ContainsFunc(nodes, func(s *Server) bool { return len(s.JetStreamClusterPeers()) == len(nodes) })
+	})
+	return nodes
 }
 
 // freePort is below the range that systems hand out by themselves, so that no
@@ -98,10 +122,24 @@ func (s *Server) Stop() {
 	s.WaitForShutdown()
 }
 
+var leaked [][]byte
+
+// Options stands in for the command's reading of flags. It knows all but "future".
+func Options(s batch.Settings) (check.Options, error) {
+	if slices.Contains(s.Flags, "future") {
+		return check.Options{}, errors.New("unknown flag: --future")
+	}
+	return check.Options{}, nil
+}
+
 // Obey stands in for check.Source. It takes the text as orders, one to a line,
 // and heeds no limit. Its result has the text's length as Rules.
 //
-//	fail          return an error
+//	fail          return an error about the input
+//	limit REASON  give the verdict unknown
+//	leak          take memory for the life of the process
+//	fit           run out of memory if the process has leaked any
+//	explain N     add N bytes to the result
 //	panic         crash the process
 //	kill          end the process by a signal
 //	once FILE     stop obeying here if FILE exists, else create it
@@ -116,7 +154,18 @@ func Obey(_ context.Context, name string, text []byte, _ check.Options) (*check.
 		var err error
 		switch order, argument, _ := strings.Cut(strings.TrimSpace(line), " "); order {
 		case "fail":
-			err = errors.New("told to fail")
+			err = check.Errors{{File: name, Message: "told to fail"}}
+		case "limit":
+			result.Verdict, result.Reason = check.Unknown, check.Reason(argument)
+		case "leak":
+			leaked = append(leaked, bytes.Repeat([]byte{1}, 40<<20))
+		case "fit":
+			if len(leaked) > 0 {
+				result.Verdict, result.Reason = check.Unknown, check.MemoryLimit
+			}
+		case "explain":
+			n, _ := strconv.Atoi(argument)
+			result.Explanation = []string{strings.Repeat("x", n)}
 		case "panic":
 			panic("told to panic")
 		case "kill":

@@ -2,12 +2,10 @@ package pool
 
 import (
 	"bufio"
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -16,21 +14,28 @@ import (
 	"time"
 
 	"infsat-dl/check"
+	"infsat-dl/internal/base/heap"
+	"infsat-dl/internal/base/limit"
 	"infsat-dl/internal/batch"
-	"infsat-dl/persist"
 )
 
 // pulse is how often a long job reports. It bounds how far a job overshoots
 // its memory, and how long another waits behind it while a core is idle.
 const pulse = 10 * time.Millisecond
 
-// A Checker is check.Source, or a test's stand-in.
-type Checker func(ctx context.Context, name string, text []byte, options check.Options) (*check.Result, error)
+// A Checker is how a child checks schemes.
+type Checker struct {
+	// Options reads a job's flags. It fails on one that it does not know.
+	Options func(batch.Settings) (check.Options, error)
+	// Check is check.Source, or a test's stand-in.
+	Check func(ctx context.Context, name string, text []byte, options check.Options) (*check.Result, error)
+}
 
 type child struct {
 	greeting
-	check Checker
-	jobs  chan batch.Job
+	Checker
+	jobs chan batch.Job
+	used bool // it has run a job
 
 	mu      sync.Mutex // guards the rest
 	out     *json.Encoder
@@ -44,9 +49,12 @@ func Child(checker Checker) error {
 	// Ctrl-C reaches the whole process group. The parent decides what it means.
 	signal.Ignore(os.Interrupt, syscall.SIGTERM)
 	in := bufio.NewReader(os.Stdin)
-	c := &child{check: checker, jobs: make(chan batch.Job, depth), out: json.NewEncoder(os.Stdout)}
+	c := &child{Checker: checker, jobs: make(chan batch.Job, depth), out: json.NewEncoder(os.Stdout)}
 	if err := readLine(in, &c.greeting); err != nil {
 		return fmt.Errorf("only batch and worker can start this command: %w", err)
+	}
+	if c.Budget > 0 { // near it, collect garbage more often before being stopped
+		defer heap.KeepUnder(c.Budget - c.Budget/8)()
 	}
 	c.send(report{})
 
@@ -56,8 +64,8 @@ func Child(checker Checker) error {
 	go func() {
 		defer close(finished)
 		for job := range c.jobs {
-			if ctx.Err() == nil {
-				c.run(ctx, job)
+			if ctx.Err() == nil && !c.run(ctx, job) {
+				cancel()
 			}
 		}
 	}()
@@ -81,62 +89,81 @@ func Child(checker Checker) error {
 // send ignores errors: without a parent, standard input ends too.
 func (c *child) send(r report) { _ = c.out.Encode(r) }
 
-func (c *child) run(ctx context.Context, job batch.Job) {
+// run reports whether the process may go on to another job.
+func (c *child) run(ctx context.Context, job batch.Job) bool {
 	start := time.Now()
 	c.mu.Lock()
 	c.started = start
 	c.mu.Unlock()
 
+	// Earlier jobs leave memory behind that the runtime cannot give back.
+	maxMemory := job.Settings.MaxMemory
+	burdened := c.used && (heap.Ceiling() > 0 || maxMemory > 0 && heap.Resident() > maxMemory/20)
 	row := c.answer(ctx, job)
+	c.used = true
 
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.started = time.Time{}
+	if burdened && ranOutOfMemory(row, job.Settings, time.Since(start)) {
+		c.send(report{Restart: true})
+		return false
+	}
 	c.send(report{Row: &row})
-	// One job's garbage must not count against the next job's limit.
-	if time.Since(start) > pulse && memoryInUse() > keptMemory(job.Settings.MaxMemory) {
+	if time.Since(start) > pulse && heap.Resident() > keptMemory(maxMemory) {
 		debug.FreeOSMemory()
 	}
+	return true
 }
 
 // keptMemory is how much a child may hold on to between jobs.
-func keptMemory(limit int64) int64 {
+func keptMemory(maxMemory int64) int64 {
 	const usual = 64 << 20
-	if limit > 0 {
-		return min(limit/4, usual)
+	if maxMemory > 0 {
+		return min(maxMemory/4, usual)
 	}
 	return usual
 }
 
 func (c *child) answer(ctx context.Context, job batch.Job) batch.Row {
-	// Near a limit, collect garbage more often before giving up.
-	limit := int64(math.MaxInt64)
-	for _, bound := range []int64{job.Settings.MaxMemory, c.Budget - c.Budget/8} {
-		if bound > 0 {
-			limit = min(limit, bound)
-		}
-	}
-	if debug.SetMemoryLimit(-1) != limit {
-		debug.SetMemoryLimit(limit)
-	}
-
-	text, err := read(job)
+	options, err := c.Options(job.Settings)
 	if err != nil {
+		return job.Unfinished(fmt.Errorf("the infsat-dl that took this job cannot use its flags, so upgrade it: %w", err))
+	}
+	options.Store, options.ShareStore = string(c.Store), len(c.Store) > 0
+	text, err := read(job)
+	if errors.Is(err, limit.ErrMemory) {
+		return job.Row("", string(check.Unknown), string(check.MemoryLimit))
+	} else if err != nil {
 		return job.Unfinished(err)
 	}
 	digest := batch.Digest(text)
-	options := job.Settings.Options()
-	options.Store, options.ShareStore = string(c.Store), len(c.Store) > 0
-	result, err := c.check(ctx, job.Name, text, options)
-	switch {
-	case errors.As(err, new(*persist.Error)):
-		return job.Unfinished(err)
-	case err != nil:
+	start, usedBefore := time.Now(), processorTime()
+	result, err := c.Check(ctx, job.Name, text, options)
+	if errors.As(err, new(check.Errors)) {
 		return job.Row(digest, batch.Error, err.Error())
+	} else if err != nil { // not the input's fault: the store's, say
+		return job.Unfinished(err)
 	}
 	row := job.Row(digest, string(result.Verdict), string(result.Reason))
 	row.Result = result
+	if took := time.Since(start); ranOutOfMemory(row, job.Settings, took) {
+		// A ulimit is not among the row's flags.
+		if ceiling := heap.Ceiling(); ceiling > 0 && (job.Settings.MaxMemory == 0 || ceiling < 2*job.Settings.MaxMemory) {
+			row.SHA256 = ""
+		}
+	} else if row.CutShort() && starved(job.Settings.Timeout, processorTime()-usedBefore) {
+		row.SHA256 = ""
+	}
 	return row
+}
+
+// ranOutOfMemory reports whether it was memory that cut a check short.
+func ranOutOfMemory(row batch.Row, s batch.Settings, took time.Duration) bool {
+	if row.Verdict == string(check.Unknown) {
+		return row.Reason == string(check.MemoryLimit)
+	}
+	return row.CutShort() && (s.MaxMemory > 0 || heap.Ceiling() > 0) && (s.Timeout == 0 || took < s.Timeout)
 }
 
 func read(job batch.Job) ([]byte, error) {
@@ -148,9 +175,7 @@ func read(job batch.Job) ([]byte, error) {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	text := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
-	_, err = text.ReadFrom(file)
-	return text.Bytes(), err
+	return limit.ReadAll(file, size)
 }
 
 // watch reports on a long job, and gives back the jobs that wait behind it.
@@ -161,7 +186,7 @@ func (c *child) watch(ctx context.Context) {
 		<-ticker.C
 		c.mu.Lock()
 		if !c.started.IsZero() && time.Since(c.started) >= pulse {
-			r := report{Memory: memoryInUse()}
+			r := report{Memory: heap.Resident()}
 			// Holding mu keeps run from finishing, so nobody else receives.
 			for len(c.jobs) > 0 {
 				r.Returned = append(r.Returned, (<-c.jobs).ID)

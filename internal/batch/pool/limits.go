@@ -1,6 +1,7 @@
 package pool
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
@@ -11,9 +12,16 @@ import (
 // A check minds its own limits, and then gives a fuller row. The functions here
 // are for the checks that do not notice in time.
 
-// runtimeMemory is what a process needs besides its heap, which is all that a
-// check counts.
-const runtimeMemory = 32 << 20
+// overshoot is allowed beyond a quarter of the limit, since a check takes a
+// moment to stop however small its limit is.
+const overshoot = 32 << 20
+
+// starved reports whether a check that timed out had the processor for less than
+// half of its time, having waited for a busy machine or a locked store. Its row
+// then says little about the scheme. Waits of under a second are everyday noise.
+func starved(timeout, used time.Duration) bool {
+	return timeout-used > max(timeout/2, time.Second)
+}
 
 func (d *dispatcher) enforceTimeouts() {
 	for _, p := range d.processes {
@@ -36,7 +44,7 @@ func (d *dispatcher) enforceMemory(reporter *process) {
 	if reporter.stopped != notStopped {
 		return
 	}
-	if limit := reporter.tasks[0].job.Settings.MaxMemory; limit > 0 && reporter.memory-limit > limit/4+runtimeMemory {
+	if limit := reporter.tasks[0].job.Settings.MaxMemory; limit > 0 && reporter.memory-limit > limit/4+overshoot {
 		reporter.stop(overMemory)
 		return
 	}
@@ -54,11 +62,11 @@ func (d *dispatcher) enforceMemory(reporter *process) {
 	}
 }
 
-// mourn settles the tasks of a process that has ended.
-func (d *dispatcher) mourn(p *process) error {
+// settle settles the tasks of a process that has ended.
+func (d *dispatcher) settle(p *process) error {
 	if !p.up {
 		if d.failedStarts++; d.failedStarts >= maxFailedStarts*d.Jobs {
-			return fmt.Errorf("processes to check schemes do not start: %s", p.lastWords())
+			return fmt.Errorf("processes to check schemes do not start: %s", p.causeOfEnd())
 		}
 	}
 	if len(p.tasks) == 0 {
@@ -73,8 +81,17 @@ func (d *dispatcher) mourn(p *process) error {
 		// It never began, or the culprit finished just as it was stopped.
 		d.retry(t)
 		return nil
+	case p.stopped == restart:
+		fresh, err := d.addProcess()
+		if err == nil {
+			fresh.send([]task{t})
+		}
+		return err
 	case p.stopped == overTime:
 		row = t.job.Row("", unknown, string(check.Timeout))
+		if state := p.cmd.ProcessState; starved(t.job.Settings.Timeout, state.UserTime()+state.SystemTime()) {
+			return d.done(t.job, row)
+		}
 	case p.stopped == overMemory:
 		row = t.job.Row("", unknown, string(check.MemoryLimit))
 	case p.stopped == overBudget && (t.alone || p.memory > d.Budget):
@@ -95,7 +112,7 @@ func (d *dispatcher) mourn(p *process) error {
 		// That limit is not among the flags, so the row must not count as done.
 		return d.done(t.job, t.job.Row("", unknown, string(check.MemoryLimit)))
 	default:
-		row = t.job.Row("", batch.Error, "the process checking this scheme died twice: "+p.lastWords())
+		return d.done(t.job, t.job.Unfinished(errors.New("the process checking this scheme died twice: "+p.causeOfEnd())))
 	}
 	row.SHA256, _ = t.job.Digest() // without it, the next run tries again
 	return d.done(t.job, row)

@@ -34,6 +34,9 @@ type report struct {
 	Memory int64 `json:"memory,omitempty"`
 	// Returned are the IDs of the jobs that were waiting behind that one.
 	Returned []int `json:"returned,omitempty"`
+	// Restart asks for the oldest job to be run again in a new process: it ran
+	// out of memory, and earlier jobs may have had a share in that.
+	Restart bool `json:"restart,omitempty"`
 }
 
 func writeLine[T greeting | jobLine](w *bufio.Writer, message T) {

@@ -170,6 +170,10 @@ func (d *dispatcher) leastLoaded() (*process, error) {
 	if len(d.processes) >= d.Jobs || best != nil && len(best.tasks) == 0 {
 		return best, nil
 	}
+	return d.addProcess()
+}
+
+func (d *dispatcher) addProcess() (*process, error) {
 	// A second thread lets a child read and report while it checks.
 	threads := max(2, runtime.GOMAXPROCS(0)/d.Jobs)
 	p, err := start(d.Command, threads, greeting{Store: []byte(d.Store), Budget: d.Budget}, d.events)
@@ -185,9 +189,11 @@ func (d *dispatcher) handle(e event) error {
 	switch {
 	case e.ended:
 		d.forget(p)
-		return d.mourn(p)
+		return d.settle(p)
 	case !p.up:
 		p.up, p.since, d.failedStarts = true, time.Now(), 0
+	case e.Restart:
+		p.stop(restart)
 	case e.Row != nil:
 		job := p.tasks[0].job
 		p.tasks[0] = task{}

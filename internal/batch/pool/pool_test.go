@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -13,6 +14,7 @@ import (
 	"infsat-dl/internal/batch"
 	"infsat-dl/internal/batch/batchtest"
 	"infsat-dl/internal/batch/pool"
+	"infsat-dl/internal/scheme"
 	"infsat-dl/persist"
 )
 
@@ -21,7 +23,7 @@ var command = []string{os.Args[0], "child"}
 
 func TestMain(m *testing.M) {
 	if len(os.Args) == 2 && os.Args[1] == "child" {
-		_ = pool.Child(batchtest.Obey)
+		_ = pool.Child(pool.Checker{Options: batchtest.Options, Check: batchtest.Obey})
 		return
 	}
 	m.Run()
@@ -67,7 +69,7 @@ func run(t *testing.T, p pool.Pool, jobs []batch.Job) []batch.Row {
 		t.Fatal(err)
 	}
 	for i, job := range jobs {
-		if digest, _ := job.Digest(); rows[i].File != job.Name || rows[i].SHA256 != digest {
+		if digest, _ := job.Digest(); rows[i].File != job.Name || rows[i].SHA256 != digest && rows[i].SHA256 != "" {
 			t.Fatalf("%s got the row %+v", job.Name, rows[i])
 		}
 	}
@@ -99,6 +101,9 @@ func TestTroubleCostsOnlyItsOwnRow(t *testing.T) {
 				expect(t, row, batch.Error, "died twice")
 			default:
 				expect(t, row, "bounded", "safe")
+			}
+			if died := texts[i] == "panic" || texts[i] == "kill"; died != (row.SHA256 == "") {
+				t.Errorf("%q: only the row of a dead process should lack a digest: %+v", texts[i], row)
 			}
 		}
 	}
@@ -150,10 +155,44 @@ func TestJobOverTheWholeBudget(t *testing.T) {
 	}
 }
 
+func TestEarlierJobsMemoryIsNotHeldAgainstAScheme(t *testing.T) {
+	t.Parallel()
+	rows := run(t, pool.Pool{Jobs: 1}, jobsFor(batch.Settings{MaxMemory: 100 << 20}, "leak", "fit", "limit memory-limit", "fit"))
+	expect(t, rows[1], "bounded", "safe")
+	expect(t, rows[2], "unknown", "memory-limit")
+	expect(t, rows[3], "bounded", "safe")
+	if rows[2].SHA256 == "" {
+		t.Error("a scheme that needs the memory itself must get a lasting row")
+	}
+}
+
+func TestTimeoutSpentWaitingIsNotDone(t *testing.T) {
+	t.Parallel()
+	if runtime.GOOS == "windows" {
+		t.Skip("a process's own processor time is not measured on Windows")
+	}
+	// None of these computes, so only the shortest timeout is fairly used up.
+	jobs := jobsFor(batch.Settings{Timeout: 1500 * time.Millisecond}, "limit timeout", "sleep 1h", "limit timeout")
+	jobs[2].Settings.Timeout = time.Millisecond
+	for i, row := range run(t, pool.Pool{Jobs: 1}, jobs) {
+		if expect(t, row, "unknown", "timeout"); (row.SHA256 != "") != (i == 2) {
+			t.Errorf("job %d: %+v", i, row)
+		}
+	}
+}
+
+func TestUnknownFlagIsNotIgnored(t *testing.T) {
+	t.Parallel()
+	row := run(t, pool.Pool{Jobs: 1}, jobsFor(batch.Settings{Flags: []string{"future"}}, ""))[0]
+	if expect(t, row, batch.Error, "upgrade"); row.SHA256 != "" {
+		t.Errorf("the row would last: %+v", row)
+	}
+}
+
 func TestUnreadableFilesAreNotDone(t *testing.T) {
 	t.Parallel()
 	huge := filepath.Join(t.TempDir(), "huge")
-	if err := errors.Join(os.WriteFile(huge, nil, 0o644), os.Truncate(huge, 1<<30+1)); err != nil {
+	if err := errors.Join(os.WriteFile(huge, nil, 0o644), os.Truncate(huge, scheme.MaxBytes+1)); err != nil {
 		t.Fatal(err)
 	}
 	rows := run(t, pool.Pool{Jobs: 1}, []batch.Job{
@@ -162,7 +201,12 @@ func TestUnreadableFilesAreNotDone(t *testing.T) {
 	})
 	expect(t, rows[0], batch.Error, "missing")
 	expect(t, rows[1], batch.Error, "not a regular file")
-	expect(t, rows[2], batch.Error, "over the limit of 1 GiB")
+	expect(t, rows[2], batch.Error, "over the limit of")
+	for _, row := range rows {
+		if row.SHA256 != "" {
+			t.Errorf("the row would last: %+v", row)
+		}
+	}
 }
 
 func TestRunStops(t *testing.T) {

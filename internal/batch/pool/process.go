@@ -28,6 +28,7 @@ const (
 	overTime
 	overMemory
 	overBudget
+	restart // it asked to be replaced
 )
 
 // A process is the parent's view of a child.
@@ -114,8 +115,8 @@ func (p *process) stop(why stop) {
 	p.kill()
 }
 
-// lastWords says why a process that has ended did so.
-func (p *process) lastWords() string {
+// causeOfEnd says why a process that has ended did so.
+func (p *process) causeOfEnd() string {
 	for line := range strings.Lines(string(p.stderr)) {
 		if line = strings.TrimSpace(line); line != "" {
 			return line
@@ -127,7 +128,7 @@ func (p *process) lastWords() string {
 // wasRefusedMemory recognises the Go runtime's messages, as under `ulimit -v`.
 func (p *process) wasRefusedMemory() bool {
 	return slices.ContainsFunc([]string{"out of memory", "cannot allocate memory", "pthread_create failed"},
-		func(message string) bool { return strings.Contains(p.lastWords(), message) })
+		func(message string) bool { return strings.Contains(p.causeOfEnd(), message) })
 }
 
 // firstBytes keeps the beginning of what is written to it.

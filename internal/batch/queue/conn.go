@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -34,9 +35,14 @@ type Conn struct {
 	secrets []string
 	log     func(string)
 
-	mu   sync.Mutex
-	link context.Context // ends when the present connection does
-	cut  context.CancelFunc
+	// denials counts messages that we had no right to send. To their sender they
+	// look like an outage: no answer comes.
+	denials atomic.Int64
+
+	mu          sync.Mutex
+	saidWaiting time.Time
+	link        context.Context // ends when the present connection does
+	cut         context.CancelFunc
 }
 
 // Connect fails at once if the server cannot be reached. It calls log, from any
@@ -62,7 +68,12 @@ func Connect(server Server, log func(string)) (*Conn, error) {
 		nats.NoCallbacksAfterClientClose(),
 		nats.DisconnectErrHandler(func(*nats.Conn, error) { c.lost() }),
 		nats.ReconnectHandler(func(*nats.Conn) { c.notef("connected to the NATS server again") }),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { c.notef("%v", err) }),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
+			if errors.Is(err, nats.ErrPermissionViolation) {
+				c.denials.Add(1)
+			}
+			c.notef("%v", err)
+		}),
 	)
 	if c.nc, err = nats.Connect(server.URL, options...); err != nil {
 		return nil, c.scrub(fmt.Errorf("connecting to NATS: %w", err))
@@ -168,34 +179,47 @@ func (c *Conn) lost() {
 	c.notef("lost the NATS server; trying to connect again")
 }
 
-// A finalError ends persist at once.
-type finalError struct{ error }
-
-func (e finalError) Unwrap() error { return e.error }
-
-// persist calls attempt until it succeeds. It cancels an attempt when the
-// connection is lost, and waits any time for that to come back.
-func (c *Conn) persist(ctx context.Context, attempt func(context.Context) error) error {
-	for failures := 0; ; {
+// retry calls attempt until it succeeds. It waits any time for a lost connection
+// or an outage to pass, and cancels an attempt when the connection is lost.
+func (c *Conn) retry(ctx context.Context, attempt func(context.Context) error) error {
+	for failures, waits := 0, 0; ; {
 		if c.nc.IsClosed() {
 			return errors.Join(errors.New("the NATS server closed the connection for good"), c.nc.LastError())
 		}
 		if c.nc.IsConnected() {
-			interrupted, err := c.try(ctx, attempt)
-			if err == nil || errors.As(err, new(finalError)) {
+			denials := c.denials.Load()
+			switch interrupted, err := c.try(ctx, attempt); {
+			case err == nil || errors.As(err, new(finalError)):
 				return err
-			}
-			if failures++; interrupted {
+			case interrupted:
 				failures = 0
-			} else if failures == maxFailures {
-				return err
+			case errors.As(err, new(passingError)), c.isOutage(err) && c.denials.Load() == denials:
+				failures, waits = 0, min(waits+1, maxFailures)
+				c.noteWaiting(err)
+			default:
+				if failures++; failures == maxFailures {
+					return err
+				}
 			}
 		}
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
-		case <-time.After(pause * time.Duration(max(failures, 1))):
+		case <-time.After(pause * time.Duration(max(failures, waits, 1))):
 		}
+	}
+}
+
+// noteWaiting says why nothing is happening, at most once a minute.
+func (c *Conn) noteWaiting(err error) {
+	c.mu.Lock()
+	due := time.Since(c.saidWaiting) > time.Minute
+	if due {
+		c.saidWaiting = time.Now()
+	}
+	c.mu.Unlock()
+	if due {
+		c.notef("waiting for the NATS server: %v", err)
 	}
 }
 

@@ -167,13 +167,14 @@ func TestServerWithoutJetStream(t *testing.T) {
 	}
 }
 
-func TestLastingRefusalEndsTheBatch(t *testing.T) {
+func TestFullServerWithNoWorkerEndsTheBatch(t *testing.T) {
 	s := newSite(t, func(o *server.Options) { o.JetStreamMaxStore = 100_000 })
-	s.add(strings.Repeat("x", 1<<20))
+	s.add(strings.Repeat("x", 60_000), strings.Repeat("x", 60_000))
 	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
 	defer cancel()
 	err := Submitter{Conn: s.connect(), Output: s.path("out.csv")}.Run(ctx, s.jobs, nil)
 	if err == nil || !strings.Contains(err.Error(), "insufficient") {
 		t.Errorf("got %v", err)
 	}
+	s.expectOnlyTheQueueLeft()
 }

@@ -26,7 +26,7 @@ var children = pool.Pool{Command: []string{os.Args[0], "child"}, Jobs: 2}
 
 func TestMain(m *testing.M) {
 	if len(os.Args) == 2 && os.Args[1] == "child" {
-		_ = pool.Child(batchtest.Obey)
+		_ = pool.Child(pool.Checker{Options: batchtest.Options, Check: batchtest.Obey})
 		return
 	}
 	m.Run()
@@ -36,13 +36,16 @@ func TestMain(m *testing.M) {
 type site struct {
 	*testing.T
 	server *batchtest.Server
+	url    string
 	dir    string
 	jobs   []batch.Job
+	notes  sync.Map // what its connections have told the user
 }
 
 func newSite(t *testing.T, configure ...func(*server.Options)) *site {
 	t.Parallel()
-	return &site{T: t, server: batchtest.NewServer(t, configure...), dir: t.TempDir()}
+	server := batchtest.NewServer(t, configure...)
+	return &site{T: t, server: server, url: server.ClientURL(), dir: t.TempDir()}
 }
 
 func (s *site) must(err error) {
@@ -63,7 +66,7 @@ func (s *site) add(texts ...string) {
 }
 
 func (s *site) connect() *Conn {
-	conn, err := Connect(Server{URL: s.server.ClientURL()}, func(string) {})
+	conn, err := Connect(Server{URL: s.url}, func(note string) { s.notes.Store(note, true) })
 	s.must(err)
 	s.Cleanup(conn.Close)
 	return conn
@@ -104,7 +107,7 @@ func (s *site) submit(ctx context.Context) (wait func() []batch.Row) {
 		if err := <-ended; ctx.Err() == nil {
 			s.must(err)
 			for i, job := range s.jobs {
-				if digest, _ := job.Digest(); rows[i].File != job.Name || rows[i].SHA256 != digest {
+				if digest, _ := job.Digest(); rows[i].File != job.Name || rows[i].SHA256 != digest && rows[i].Verdict != batch.Error {
 					s.Fatalf("%s got the row %+v", job.Name, rows[i])
 				}
 			}
@@ -184,7 +187,7 @@ func TestJobThatKeepsKillingWorkersEndsAsAnError(t *testing.T) {
 		s.must(s.takeByHand(conn).Nak()) // as a death, without the wait for the lease
 	}
 	s.startWorker()
-	if row := wait()[0]; row.Verdict != batch.Error || !strings.Contains(row.Reason, "5 workers") || batchtest.Logged(s.path("starts")) > 0 {
+	if row := wait()[0]; row.SHA256 != "" || !strings.Contains(row.Reason, "5 workers") || batchtest.Logged(s.path("starts")) > 0 {
 		t.Errorf("got %+v", row)
 	}
 }
@@ -254,7 +257,7 @@ func TestChangedFlagsWithdrawQueuedJobs(t *testing.T) {
 	cancel()
 	wait()
 
-	s.jobs[0].Settings.Full = true
+	s.jobs[0].Settings.Flags = []string{"full"}
 	wait = s.submit(t.Context())
 	s.awaitQueue(1, 2)
 	s.startWorker()

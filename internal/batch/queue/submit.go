@@ -1,11 +1,11 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,8 +17,12 @@ import (
 	"infsat-dl/internal/batch"
 )
 
-// quiet is how long the submitter goes without a row before it looks for lost jobs.
-const quiet = 10 * time.Second
+const (
+	// quiet is how long the submitter goes without a row before it looks for lost jobs.
+	quiet = 10 * time.Second
+	// maxSends of one job, each of them lost, mean that the next would be lost too.
+	maxSends = 5
+)
 
 // A Submitter is a batch.Runner that has workers check the schemes.
 type Submitter struct {
@@ -34,49 +38,98 @@ type submission struct {
 	batch string
 	done  func(batch.Job, batch.Row) error
 
-	mu      sync.Mutex         // guards pending, and calls of done
-	pending map[string]request // by job name
+	mu      sync.Mutex          // guards pending, and calls of done
+	pending map[string]*request // by job name
 
 	rowsCreated time.Time // tells the stream of rows from a later one of its name
 	rowsRead    uint64    // the last sequence number read from it
 	saidIdle    bool
+	// full is how the server last refused an upload for want of room, if it ever
+	// has. From then on the jobs go in waves, each as large as fits.
+	full error
 }
 
 // A request is a job that has no row yet.
 type request struct {
 	batch.Job
 	name, digest string
+	size         int64
+	sends        int
+	runningUntil time.Time // by its worker's last notice
 }
 
-// Run implements batch.Runner. If it stops early, the jobs stay queued and the
-// workers go on.
+// Run implements batch.Runner. If ctx ends, the jobs stay queued and the workers go on.
 func (s Submitter) Run(ctx context.Context, jobs []batch.Job, done func(batch.Job, batch.Row) error) error {
 	host, _ := os.Hostname()
 	output, err := filepath.Abs(s.Output)
 	if err != nil {
 		return err
 	}
-	sub := &submission{Conn: s.Conn, batch: nameFor(host, output), done: done, pending: map[string]request{}}
+	sub := &submission{Conn: s.Conn, batch: nameFor(host, output), done: done, pending: map[string]*request{}}
+	if err := sub.prepare(ctx, jobs); err != nil {
+		return err
+	}
+	err = sub.run(ctx)
+	// What a failed batch left would take the room of all others. But if the
+	// trouble is on this side, as with a full disk, its rows are worth keeping.
+	if ctx.Err() == nil && !errors.As(err, new(finalError)) {
+		if err := sub.clear(ctx); err != nil {
+			sub.notef("the batch's data stays on the NATS server until it expires: %v", err)
+		}
+	}
+	if isFull(err) {
+		err = fmt.Errorf("the NATS server is full, and no worker is making room: %w", err)
+	}
+	return sub.scrub(err)
+}
+
+func (s *submission) prepare(ctx context.Context, jobs []batch.Job) error {
+	known := map[string]request{} // by path, as a table may ask many questions of one file
 	for _, job := range jobs {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if digest, err := job.Digest(); err == nil {
-			name := nameFor(job.Name, digest, job.Settings.String())
-			sub.pending[name] = request{job, name, digest}
-		} else if err := done(job, job.Unfinished(err)); err != nil {
-			return err
+		r, ok := known[job.Path]
+		if !ok {
+			digest, err := job.Digest()
+			if err != nil {
+				if err := s.done(job, job.Unfinished(err)); err != nil {
+					return err
+				}
+				continue
+			}
+			r.digest = digest
+			if info, err := os.Stat(job.Path); err == nil {
+				r.size = info.Size()
+			}
+			known[job.Path] = r
 		}
-	}
-	for sub.left() > 0 {
-		if err := sub.persist(ctx, sub.round); err != nil {
-			return sub.scrub(err)
-		}
-	}
-	if err := sub.clear(ctx); err != nil {
-		sub.notef("the batch's data stays on the NATS server until it expires: %v", err)
+		r.Job, r.name = job, nameFor(job.Name, r.digest, job.Settings.String())
+		s.pending[r.name] = &r
 	}
 	return nil
+}
+
+func (s *submission) run(ctx context.Context) error {
+	ctx, fail := context.WithCancelCause(ctx)
+	defer fail(nil)
+	stop, err := s.listen(fail)
+	if err != nil {
+		return err
+	}
+	defer func() {
+		stop()
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		clear(s.pending) // a row that is on its way in must not be recorded any more
+	}()
+	for err == nil && s.left() > 0 {
+		err = s.retry(ctx, s.round)
+	}
+	if cause := context.Cause(ctx); errors.As(cause, new(finalError)) {
+		return cause
+	}
+	return err
 }
 
 func (s *submission) left() int {
@@ -85,20 +138,55 @@ func (s *submission) left() int {
 	return len(s.pending)
 }
 
-// settle passes on the first row for a job, and ignores any other.
-func (s *submission) settle(name string, row batch.Row) error {
+// requests are the pending ones, in the batch's order.
+func (s *submission) requests() []request {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	r, ok := s.pending[name]
-	if !ok {
-		return nil
+	requests := make([]request, 0, len(s.pending))
+	for _, r := range s.pending {
+		requests = append(requests, *r)
 	}
-	delete(s.pending, name)
-	row.File = r.Name
-	if err := s.done(r.Job, row); err != nil {
-		return finalError{err}
+	slices.SortFunc(requests, func(a, b request) int { return a.ID - b.ID })
+	return requests
+}
+
+// withPending calls use if the job has no row yet.
+func (s *submission) withPending(name string, use func(*request)) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if r, ok := s.pending[name]; ok {
+		use(r)
 	}
-	return nil
+}
+
+func (s *submission) noteSent(name string) { s.withPending(name, func(r *request) { r.sends++ }) }
+
+func (s *submission) noteRunning(name string, until time.Time) {
+	s.withPending(name, func(r *request) { r.runningUntil = until })
+}
+
+// receive settles a job with a worker's message.
+func (s *submission) receive(subject string, message []byte) error {
+	var row batch.Row
+	if json.Unmarshal(message, &row) != nil || row.Format != batch.Format {
+		return finalError{fmt.Errorf("a message on %s is not a row of format %d", subject, batch.Format)}
+	}
+	return s.settle(addressOf(subject).job, row)
+}
+
+// settle passes on the first row for a job, and ignores any other.
+func (s *submission) settle(name string, row batch.Row) (err error) {
+	s.withPending(name, func(r *request) {
+		delete(s.pending, name)
+		if !answers(row, r.Settings) {
+			row = r.Unfinished(fmt.Errorf("a worker is too old for the flags %s: upgrade infsat-dl on all workers", r.Settings))
+		}
+		row.File = r.Name
+		if err = s.done(r.Job, row); err != nil {
+			err = finalError{err}
+		}
+	})
+	return err
 }
 
 // round submits what the server lacks, and collects rows until they stop coming.
@@ -106,8 +194,16 @@ func (s *submission) settle(name string, row batch.Row) error {
 func (s *submission) round(ctx context.Context) error {
 	before := s.left()
 	err := s.reconcile(ctx)
-	if s.left() < before && !errors.As(err, new(finalError)) {
+	if isFull(err) {
+		s.full = err
+	}
+	switch {
+	case errors.As(err, new(finalError)):
+		return err
+	case s.left() < before || s.left() == 0:
 		return nil
+	case isFull(err) && s.workers(ctx).NumAckPending > 0: // what they finish makes room
+		return passingError{err}
 	}
 	return err
 }
@@ -130,27 +226,60 @@ func (s *submission) reconcile(ctx context.Context) error {
 	if err := s.collect(ctx, rows, func() bool { return rows.backlog == 0 }); err != nil {
 		return err
 	}
-	missing := slices.DeleteFunc(slices.Collect(maps.Values(s.pending)), func(r request) bool { return queued[r.name] })
-	slices.SortFunc(missing, func(a, b request) int { return a.ID - b.ID })
+	missing, err := s.missing(queued)
+	switch {
+	case err != nil:
+		return err
+	case s.full == nil || len(missing) == 0:
+		return s.send(ctx, rows, missing, uploads)
+	case len(queued) > 0: // the last wave is not over
+		return cmp.Or(s.collect(ctx, rows, func() bool { return time.Since(rows.latest) > pause }), s.full)
+	}
+	if err := s.makeRoom(ctx, rows); err != nil {
+		return err
+	}
+	// A scheme that can never fit must not hold up those that can.
+	slices.SortStableFunc(missing, func(a, b request) int { return cmp.Compare(a.size, b.size) })
+	return s.send(ctx, rows, missing, 1)
+}
 
+// missing lists the jobs to send, and gives up on those that were lost too often.
+func (s *submission) missing(queued map[string]bool) (missing []request, err error) {
+	for _, r := range s.requests() {
+		switch {
+		case queued[r.name] || time.Now().Before(r.runningUntil):
+		case r.sends < maxSends:
+			missing = append(missing, r)
+		default:
+			lost := fmt.Errorf("%s was queued %d times and no row came back; the workers' logs may say why", r.Name, maxSends)
+			if err := s.settle(r.name, r.Unfinished(lost)); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return missing, nil
+}
+
+// send uploads requests while it collects rows, until no more rows come.
+func (s *submission) send(ctx context.Context, rows *rowReader, requests []request, atOnce int) error {
 	ctx, cancel := context.WithCancelCause(ctx)
 	uploaded := make(chan struct{})
 	go func() {
 		defer close(uploaded)
-		if err := s.uploadAll(ctx, missing); err != nil {
+		if err := s.uploadAll(ctx, requests, atOnce); err != nil {
 			cancel(err)
 		}
 	}()
-	err = s.collect(ctx, rows, func() bool {
+	err := s.collect(ctx, rows, func() bool {
 		select {
 		case <-uploaded:
-			return time.Since(rows.latest) > quiet
+			return ctx.Err() == nil && time.Since(rows.latest) > quiet
 		default:
 			return false
 		}
 	})
 	if err == nil && s.left() > 0 {
-		s.noteIfIdle(ctx, jobs)
+		s.noteIfIdle(ctx)
 	}
 	cancel(nil)
 	<-uploaded
@@ -158,6 +287,17 @@ func (s *submission) reconcile(ctx context.Context) error {
 		return cause
 	}
 	return err
+}
+
+// makeRoom removes the schemes, when no queued job needs them, and the rows that were read.
+func (s *submission) makeRoom(ctx context.Context, rows *rowReader) error {
+	if err := s.js.DeleteObjectStore(ctx, schemeStores+s.batch); err != nil && !isGone(err) {
+		return err
+	}
+	if s.rowsRead == 0 {
+		return nil
+	}
+	return rows.stream.Purge(ctx, jetstream.WithPurgeSequence(s.rowsRead+1))
 }
 
 // queued lists this batch's jobs in the queue. It withdraws those that are not
@@ -170,96 +310,32 @@ func (s *submission) queued(ctx context.Context, jobs jetstream.Stream) (map[str
 	queued := map[string]bool{}
 	for subject := range info.State.Subjects {
 		name := addressOf(subject).job
-		if _, wanted := s.pending[name]; wanted {
-			queued[name] = true
-		} else if err := jobs.Purge(ctx, jetstream.WithPurgeSubject(subject)); err != nil {
+		if s.withPending(name, func(*request) { queued[name] = true }); queued[name] {
+			continue
+		}
+		if err := jobs.Purge(ctx, jetstream.WithPurgeSubject(subject)); err != nil {
 			return nil, err
 		}
 	}
 	return queued, nil
 }
 
-func (s *submission) noteIfIdle(ctx context.Context, jobs jetstream.Stream) {
-	workers, err := jobs.Consumer(ctx, workersName)
-	idle := errors.Is(err, jetstream.ErrConsumerNotFound) ||
-		err == nil && workers.CachedInfo().NumAckPending+workers.CachedInfo().NumWaiting == 0
+// workers says what the workers are doing. It is empty if the server does not say.
+func (s *submission) workers(ctx context.Context) *jetstream.ConsumerInfo {
+	consumer, err := s.js.Consumer(ctx, jobStream, workersName)
+	if err != nil {
+		return &jetstream.ConsumerInfo{}
+	}
+	return consumer.CachedInfo()
+}
+
+func (s *submission) noteIfIdle(ctx context.Context) {
+	workers := s.workers(ctx)
+	idle := workers.NumAckPending+workers.NumWaiting == 0
 	if idle && !s.saidIdle {
 		s.notef("no worker is taking jobs: start `infsat-dl worker --nats URL` on some machine")
 	}
 	s.saidIdle = idle
-}
-
-// A rowReader follows the batch's stream of rows.
-type rowReader struct {
-	messages chan jetstream.Msg
-	stop     func()
-	backlog  uint64    // rows on the server that are not read yet
-	latest   time.Time // when the last row came
-}
-
-func (s *submission) openRows(ctx context.Context) (*rowReader, error) {
-	stream, err := s.ensureStream(ctx, jetstream.StreamConfig{
-		Name: rowStreams + s.batch, Subjects: []string{address{s.batch, "*"}.rowSubject()},
-	})
-	if err != nil {
-		return nil, err
-	}
-	if info := stream.CachedInfo(); !info.Created.Equal(s.rowsCreated) || info.State.LastSeq < s.rowsRead {
-		s.rowsCreated, s.rowsRead = info.Created, 0
-	}
-	consumer, err := stream.CreateConsumer(ctx, jetstream.ConsumerConfig{
-		AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, InactiveThreshold: quiet,
-		DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: s.rowsRead + 1,
-	})
-	if err != nil {
-		return nil, err
-	}
-	rows := &rowReader{messages: make(chan jetstream.Msg), backlog: consumer.CachedInfo().NumPending, latest: time.Now()}
-	stopped := make(chan struct{})
-	consuming, err := consumer.Consume(func(m jetstream.Msg) {
-		select {
-		case rows.messages <- m:
-		case <-stopped:
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	rows.stop = func() {
-		close(stopped)
-		consuming.Stop()
-	}
-	return rows, nil
-}
-
-// collect settles rows until none is pending or enough says so.
-func (s *submission) collect(ctx context.Context, rows *rowReader, enough func() bool) error {
-	ticker := time.NewTicker(pause)
-	defer ticker.Stop()
-	for s.left() > 0 && !enough() {
-		select {
-		case <-ctx.Done():
-			return context.Cause(ctx)
-		case <-ticker.C:
-			if rows.backlog > 0 && time.Since(rows.latest) > quiet {
-				return errors.New("the NATS server stopped sending rows")
-			}
-		case m := <-rows.messages:
-			meta, err := m.Metadata()
-			if err != nil {
-				return err
-			}
-			s.rowsRead, rows.backlog, rows.latest = meta.Sequence.Stream, meta.NumPending, time.Now()
-			var row batch.Row
-			if json.Unmarshal(m.Data(), &row) != nil || row.Format != batch.Format {
-				return finalError{fmt.Errorf("a message on %s is not a row of format %d", m.Subject(), batch.Format)}
-			}
-			if err := s.settle(addressOf(m.Subject()).job, row); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
 }
 
 // clear removes all that the batch has on the server.
@@ -270,10 +346,4 @@ func (s *submission) clear(ctx context.Context) error {
 	}
 	errs := []error{err, s.js.DeleteObjectStore(ctx, schemeStores+s.batch), s.js.DeleteStream(ctx, rowStreams+s.batch)}
 	return errors.Join(slices.DeleteFunc(errs, isGone)...)
-}
-
-// isGone says that a stream, a store or an object does not exist.
-func isGone(err error) bool {
-	return errors.Is(err, jetstream.ErrStreamNotFound) || errors.Is(err, jetstream.ErrBucketNotFound) ||
-		errors.Is(err, jetstream.ErrObjectNotFound)
 }

@@ -6,24 +6,44 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/errgroup"
 )
 
-// uploads at once hide the round trips that each takes.
-const uploads = 8
+const (
+	// uploads at once hide the round trips that each takes.
+	uploads = 8
+	// chunksAhead is how far an upload may run ahead of the server's disk. A server
+	// drops what a stream has not taken once that passes 128 MiB.
+	chunksAhead = 16
+	// objectOverhead is above what the server stores beside an object's chunks.
+	objectOverhead = 2 << 10
+)
 
-func (s *submission) uploadAll(ctx context.Context, requests []request) error {
-	schemes, err := s.js.ObjectStore(ctx, schemeStores+s.batch)
-	if isGone(err) {
-		schemes, err = s.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: schemeStores + s.batch, TTL: keepFor})
+// chunkSize leaves room in a message for headers or for base 64.
+func (c *Conn) chunkSize() int {
+	const usual = 128 << 10
+	return int(max(1, min(usual, c.nc.MaxPayload()/2)))
+}
+
+// uploadAll queues the requests, so many at once.
+func (s *submission) uploadAll(ctx context.Context, requests []request, atOnce int) error {
+	if len(requests) == 0 {
+		return nil
 	}
+	bytes := int64(0)
+	for _, r := range requests {
+		bytes += r.size + r.size/8 + objectOverhead
+	}
+	schemes, err := s.ensureSchemes(ctx, s.batch, bytes)
 	if err != nil {
-		return fmt.Errorf("opening the object store: %w", err)
+		return err
 	}
 	group, groupCtx := errgroup.WithContext(ctx)
-	group.SetLimit(uploads)
+	group.SetLimit(atOnce)
 	for _, r := range requests {
 		if groupCtx.Err() != nil {
 			break
@@ -42,22 +62,49 @@ func (s *submission) upload(ctx context.Context, schemes jetstream.ObjectStore, 
 	defer func() { _ = file.Close() }()
 	ctx, cancel := context.WithTimeout(ctx, transferTime(size))
 	defer cancel()
-	info, err := schemes.Put(ctx, jetstream.ObjectMeta{Name: r.name}, file)
+	// The client sends chunks without waiting. A stream stores its messages in
+	// order, so an empty one that is acknowledged shows that it has caught up.
+	paced := &pacedReader{Reader: file, catchUp: func() error {
+		_, err := s.js.Publish(ctx, "$O."+schemeStores+s.batch+".C.pace", nil)
+		return err
+	}}
+	meta := jetstream.ObjectMeta{Name: r.name, Opts: &jetstream.ObjectMetaOptions{ChunkSize: uint32(s.chunkSize())}}
+	info, err := schemes.Put(ctx, meta, paced)
 	if err != nil {
 		return fmt.Errorf("sending %s to the NATS server: %w", r.Name, err)
 	}
 	if digest, err := jetstream.DecodeObjectDigest(info.Digest); err != nil || hex.EncodeToString(digest) != r.digest {
 		return s.settle(r.name, r.Unfinished(fmt.Errorf("%s changed while the batch was running", r.Name)))
 	}
-	message, err := json.Marshal(order{Name: r.Name, SHA256: r.digest, Settings: r.Settings})
+	message, err := json.Marshal(orderFor(r))
 	if err != nil {
 		return err
 	}
 	// The server refuses the job if the queue holds it already.
 	_, err = s.js.Publish(ctx, address{s.batch, r.name}.jobSubject(), message, jetstream.WithExpectLastSequencePerSubject(0))
-	var refusal *jetstream.APIError
-	if errors.As(err, &refusal) && refusal.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence {
+	switch {
+	case err == nil:
+		s.noteSent(r.name)
+	case hasCode(err, jetstream.JSErrCodeStreamWrongLastSequence, codeWrongSequence):
 		return nil
+	case errors.Is(err, nats.ErrMaxPayload):
+		return s.settle(r.name, r.Unfinished(fmt.Errorf("the flags for %s are longer than the NATS server's max_payload", r.Name)))
 	}
 	return err
+}
+
+// A pacedReader calls catchUp after every chunksAhead reads.
+type pacedReader struct {
+	io.Reader
+	catchUp func() error
+	reads   int
+}
+
+func (p *pacedReader) Read(chunk []byte) (int, error) {
+	if p.reads++; p.reads%chunksAhead == 0 {
+		if err := p.catchUp(); err != nil {
+			return 0, err
+		}
+	}
+	return p.Reader.Read(chunk)
 }

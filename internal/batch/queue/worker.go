@@ -42,7 +42,8 @@ type Worker struct {
 	Answered func(batch.Row)
 }
 
-type shift struct {
+// A workerRun is one call of Worker.Run.
+type workerRun struct {
 	Worker
 	jobs    chan batch.Job
 	answers sync.Map // job ID → chan batch.Row
@@ -50,7 +51,7 @@ type shift struct {
 
 // Run works until ctx ends, and then puts its unfinished jobs back in the queue.
 func (w Worker) Run(ctx context.Context) error {
-	s := &shift{Worker: w, jobs: make(chan batch.Job)}
+	s := &workerRun{Worker: w, jobs: make(chan batch.Job)}
 	group, groupCtx := errgroup.WithContext(ctx)
 	group.Go(func() error {
 		return w.Pool.Serve(groupCtx, s.jobs, func(job batch.Job, row batch.Row) error {
@@ -69,7 +70,7 @@ func (w Worker) Run(ctx context.Context) error {
 
 // take asks for a job whenever there is room for one, and never ahead: a job
 // that waited here could be running elsewhere.
-func (s *shift) take(ctx context.Context, group *errgroup.Group) error {
+func (s *workerRun) take(ctx context.Context, group *errgroup.Group) error {
 	room := semaphore.NewWeighted(int64(s.Pool.Jobs))
 	var consumer jetstream.Consumer
 	for id := 0; ; id++ {
@@ -78,9 +79,11 @@ func (s *shift) take(ctx context.Context, group *errgroup.Group) error {
 		}
 		var m jetstream.Msg
 		for m == nil {
-			err := s.Conn.persist(ctx, func(ctx context.Context) (err error) {
+			err := s.Conn.retry(ctx, func(ctx context.Context) (err error) {
 				if consumer == nil {
-					if consumer, err = s.Conn.ensureWorkers(ctx, s.Lease); err != nil {
+					if consumer, err = s.Conn.ensureWorkers(ctx, s.Lease); isFull(err) {
+						return passingError{err}
+					} else if err != nil {
 						return err
 					}
 				}
@@ -97,7 +100,7 @@ func (s *shift) take(ctx context.Context, group *errgroup.Group) error {
 		if err != nil {
 			return err
 		}
-		release := keepAlive(m, consumer.CachedInfo().Config.AckWait)
+		release := s.keepAlive(m, consumer.CachedInfo().Config.AckWait)
 		held := int64(1)
 		if meta.NumDelivered >= suspectDelivery && meta.NumDelivered <= maxDeliveries &&
 			room.Acquire(ctx, int64(s.Pool.Jobs-1)) == nil {
@@ -124,7 +127,7 @@ func next(ctx context.Context, consumer jetstream.Consumer) (jetstream.Msg, erro
 }
 
 // keepAlive renews the job's lease until release is called.
-func keepAlive(m jetstream.Msg, lease time.Duration) (release func()) {
+func (s *workerRun) keepAlive(m jetstream.Msg, lease time.Duration) (release func()) {
 	released := make(chan struct{})
 	go func() {
 		ticker := time.NewTicker(lease / 4)
@@ -135,6 +138,7 @@ func keepAlive(m jetstream.Msg, lease time.Duration) (release func()) {
 				return
 			case <-ticker.C:
 				_ = m.InProgress() // at worst the job is done twice
+				s.Conn.sayRunning(addressOf(m.Subject()), lease)
 			}
 		}
 	}()
@@ -142,7 +146,7 @@ func keepAlive(m jetstream.Msg, lease time.Duration) (release func()) {
 }
 
 // handle sees a job through. Where an acknowledgement is lost the job comes again.
-func (s *shift) handle(ctx context.Context, id int, m jetstream.Msg, delivery uint64) {
+func (s *workerRun) handle(ctx context.Context, id int, m jetstream.Msg, delivery uint64) {
 	var o order
 	if err := json.Unmarshal(m.Data(), &o); err != nil {
 		s.Conn.notef("dropping a message on %s that is not a job: %v", m.Subject(), err)
@@ -150,16 +154,16 @@ func (s *shift) handle(ctx context.Context, id int, m jetstream.Msg, delivery ui
 		return
 	}
 	at := addressOf(m.Subject())
-	job := batch.Job{ID: id, Name: o.Name, Settings: o.Settings}
+	job := batch.Job{ID: id, Name: o.Name, Settings: o.settings()}
 	var row batch.Row
 	var err error
 	if delivery > maxDeliveries {
-		row = job.Row(o.SHA256, batch.Error, fmt.Sprintf("%d workers took this scheme, and none came back with a result", maxDeliveries))
+		row = job.Unfinished(fmt.Errorf("%d workers took this scheme, and none came back with a result", maxDeliveries))
 	} else if job.Text, err = s.download(ctx, at); err == nil {
 		row, err = s.check(ctx, job)
 	}
 	if err == nil {
-		err = s.publish(ctx, at, row)
+		err = s.deliver(ctx, o, at, row)
 	}
 	switch {
 	case err == nil:
@@ -173,13 +177,14 @@ func (s *shift) handle(ctx context.Context, id int, m jetstream.Msg, delivery ui
 	case ctx.Err() != nil:
 		s.putBack(ctx, m)
 	default:
+		// Refusing the job would count as a death. Its submitter will send it again.
 		s.Conn.notef("%s: %v", job.Name, err)
-		_ = m.Nak()
+		_ = m.Term()
 	}
 }
 
 // putBack queues the job anew, since a refusal would count as a failed delivery.
-func (s *shift) putBack(ctx context.Context, m jetstream.Msg) {
+func (s *workerRun) putBack(ctx context.Context, m jetstream.Msg) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), partingTime)
 	defer cancel()
 	if _, err := s.Conn.js.Publish(ctx, m.Subject(), m.Data()); err == nil {
@@ -187,7 +192,7 @@ func (s *shift) putBack(ctx context.Context, m jetstream.Msg) {
 	}
 }
 
-func (s *shift) check(ctx context.Context, job batch.Job) (batch.Row, error) {
+func (s *workerRun) check(ctx context.Context, job batch.Job) (batch.Row, error) {
 	answer := make(chan batch.Row, 1)
 	s.answers.Store(job.ID, answer)
 	select {
@@ -202,8 +207,8 @@ func (s *shift) check(ctx context.Context, job batch.Job) (batch.Row, error) {
 	}
 }
 
-func (s *shift) download(ctx context.Context, at address) (text []byte, err error) {
-	err = s.Conn.persist(ctx, func(ctx context.Context) error {
+func (s *workerRun) download(ctx context.Context, at address) (text []byte, err error) {
+	err = s.Conn.retry(ctx, func(ctx context.Context) error {
 		text, err = s.get(ctx, at)
 		if isGone(err) {
 			return finalError{err}
@@ -213,7 +218,7 @@ func (s *shift) download(ctx context.Context, at address) (text []byte, err erro
 	return text, err
 }
 
-func (s *shift) get(ctx context.Context, at address) ([]byte, error) {
+func (s *workerRun) get(ctx context.Context, at address) ([]byte, error) {
 	schemes, err := s.Conn.js.ObjectStore(ctx, schemeStores+at.batch)
 	if err != nil {
 		return nil, err
@@ -243,13 +248,32 @@ func (s *shift) get(ctx context.Context, at address) ([]byte, error) {
 	}
 }
 
-func (s *shift) publish(ctx context.Context, at address, row batch.Row) error {
+// deliver stores a row on the server, or failing that hands it to its submitter.
+func (s *workerRun) deliver(ctx context.Context, o order, at address, row batch.Row) error {
 	message, err := json.Marshal(row)
 	if err != nil {
 		return err
 	}
-	return s.Conn.persist(ctx, func(ctx context.Context) error {
-		_, err := s.Conn.js.Publish(ctx, at.rowSubject(), message)
+	if o.Check == nil && int64(len(message)) > s.Conn.nc.MaxPayload() { // the first release takes no notices
+		job := batch.Job{Name: o.Name, Settings: o.settings()}
+		message, _ = json.Marshal(job.Unfinished(errors.New("the row is longer than the NATS server's max_payload: upgrade infsat-dl")))
+	}
+	refusal := s.publish(ctx, at, message)
+	if refusal == nil || isGone(refusal) || ctx.Err() != nil {
+		return refusal
+	}
+	if err := s.Conn.retry(ctx, func(ctx context.Context) error { return s.Conn.handOver(ctx, at, message) }); err != nil {
+		return fmt.Errorf("the NATS server refused the row (%w), and %w", refusal, err)
+	}
+	return nil
+}
+
+func (s *workerRun) publish(ctx context.Context, at address, row []byte) error {
+	return s.Conn.retry(ctx, func(ctx context.Context) error {
+		_, err := s.Conn.js.Publish(ctx, at.rowSubject(), row)
+		if isFull(err) || errors.Is(err, nats.ErrMaxPayload) {
+			return finalError{err}
+		}
 		if errors.Is(err, jetstream.ErrNoStreamResponse) {
 			if _, err := s.Conn.js.Stream(ctx, rowStreams+at.batch); isGone(err) {
 				return finalError{err}

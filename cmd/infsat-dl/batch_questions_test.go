@@ -1,0 +1,82 @@
+package main
+
+import (
+	"os"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/spf13/pflag"
+
+	"infsat-dl/internal/batch"
+	"infsat-dl/internal/batch/batchtest"
+)
+
+// questionsFolder has a table in which each line gets the answer that it expects.
+func questionsFolder(t *testing.T) batchFolder {
+	t.Helper()
+	f := batchFolder{t, t.TempDir()}
+	f.write("suite/true.hrs", "%BEGING\nS -> open Loop.\nLoop -> br (true end) (read Loop).\n%ENDG\n")
+	f.write("suite/table.tsv", `file	flags	verdict	max	note
+true.hrs	--count read	unbounded
+true.hrs	--count true	bounded	1	a value, not a switch
+true.hrs	--count 'open, true' --full	bounded	2
+true.hrs	--each read,open	bounded
+true.hrs	--count missing	error
+true.hrs	--count read --db facts	error		a store belongs to the batch
+`)
+	return f
+}
+
+func TestQuestionsLocallyAndOverNATS(t *testing.T) {
+	f := questionsFolder(t)
+	url := batchtest.NewServer(t).ClientURL()
+	worker := batchFolder{t, t.TempDir()}.start("worker", "--nats", url)
+	defer worker.end(os.Kill)
+	for output, flags := range map[string][]string{"local.csv": nil, "queued.jsonl": {"--nats", url}} {
+		command := append([]string{"batch", "--questions", "suite/table.tsv", "-o", output}, flags...)
+		f.start(append(command, "--timeout", "1m")...).wait().expect(t, exitOK, "As expected: 6 of 6", "table.tsv:7:10: unknown flag: --db")
+		f.start(append(command, "--timeout", "2m")...).wait().expect(t, exitOK, "3 bounded, 0 unknown, 2 errors (5 already done)", "")
+	}
+	if got := f.lines("queued.jsonl"); got != 6 {
+		t.Errorf("%d rows", got)
+	}
+}
+
+func TestQuestionsExitCodes(t *testing.T) {
+	f := questionsFolder(t)
+	ask := func(line string, flags ...string) outcome {
+		f.write("t.tsv", "file\tflags\tverdict\tmax\nsuite/true.hrs\t"+line)
+		return f.start(append([]string{"batch", "--questions", "t.tsv", "-o", "out.csv"}, flags...)...).wait()
+	}
+	ask("--count open\tbounded\t2").expect(t, exitUnexpected, "count=open: expected bounded with max 2, got bounded with max 1", "")
+	ask("--count missing").expect(t, exitBadInput, "1 error", "missing")
+	ask("--count open\tbounded", "--count", "read").expect(t, exitOK, "1 of 1", "")
+	ask("\tunbounded", "--count", "read").expect(t, exitOK, "1 of 1", "")
+}
+
+// A flag that check gains must change the options of a job, or be listed here.
+func TestEveryFlagOfCheckReachesAJob(t *testing.T) {
+	const notForAJob = "db watch json expect certificate graph graph-nodes html jobs"
+	values := map[string]string{"bool": "true", "duration": "7s", "names": "a,b", "string": "a b*"}
+	newCheckCommand().Flags().VisitAll(func(flag *pflag.Flag) {
+		if strings.Contains(" "+notForAJob+" ", " "+flag.Name+" ") {
+			return
+		}
+		value, known := values[flag.Value.Type()]
+		if !known {
+			value = "7"
+		}
+		args := []string{"--" + flag.Name + "=" + value}
+		direct, err := parseJobFlags(args)
+		if err != nil {
+			t.Errorf("%s: %v", args, err)
+			return
+		}
+		want, _ := direct.options()
+		settings, _ := lineSettings(batch.Settings{}, args)
+		if got, err := jobOptions(settings); err != nil || !reflect.DeepEqual(got, want) || reflect.ValueOf(got).IsZero() {
+			t.Errorf("%s became %q and then %+v, %v", args, settings, got, err)
+		}
+	})
+}

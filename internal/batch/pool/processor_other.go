@@ -1,0 +1,10 @@
+//go:build !unix
+
+package pool
+
+import "time"
+
+var began = time.Now()
+
+// processorTime takes it that the process has never had to wait.
+func processorTime() time.Duration { return time.Since(began) }

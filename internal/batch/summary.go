@@ -1,0 +1,122 @@
+package batch
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"infsat-dl/check"
+	"infsat-dl/internal/base/source"
+)
+
+// A Summary counts the rows of a batch, including those from earlier runs.
+type Summary struct {
+	// Total is the number of files, or of distinct questions if there is a table.
+	Total                               int
+	Table                               bool
+	Unbounded, Bounded, Unknown, Errors int
+	Skipped                             int // done before this run
+	Unfinished                          int // unknown for trouble outside the scheme
+	Others                              int // rows kept that this batch did not ask for
+	Replaced                            int // rows of another question that were replaced
+	Elapsed                             time.Duration
+
+	// Compared counts the table's lines with an expected answer and a row, and
+	// Differences describes those where the two differ.
+	Compared       int
+	Differences    []string
+	ExpectedErrors int
+
+	// Rows are the current rows, in the order in which they were asked for. Of
+	// each Result they have only what a CSV file keeps.
+	Rows []Row
+}
+
+// Left is the number of files or questions that have no current row.
+func (s Summary) Left() int {
+	return s.Total - s.Unbounded - s.Bounded - s.Unknown - s.Errors
+}
+
+func (s *Summary) count(row Row) {
+	switch check.Verdict(row.Verdict) {
+	case check.Unbounded:
+		s.Unbounded++
+	case check.Bounded:
+		s.Bounded++
+	case check.Unknown:
+		s.Unknown++
+		if row.SHA256 == "" {
+			s.Unfinished++
+		}
+	default:
+		s.Errors++
+	}
+}
+
+// conclude collects the items' rows, and compares them with the table.
+func (s *Summary) conclude(items []*item) {
+	for _, it := range items {
+		if it.row == nil {
+			continue
+		}
+		row := it.row.Row
+		row.File = it.Name // a CSV file may spell it otherwise
+		s.Rows = append(s.Rows, row)
+		for _, q := range it.questions {
+			if q.comparesVerdict() || q.Max != "" {
+				s.Compared++
+			}
+			if difference := q.difference(row); difference != "" {
+				s.Differences = append(s.Differences, difference)
+			}
+		}
+		if row.Verdict == Error && slices.ContainsFunc(it.questions, func(q Question) bool { return q.Verdict == Error }) {
+			s.ExpectedErrors++
+		}
+	}
+}
+
+// plural gives "2 files" or "2 questions".
+func (s Summary) plural(n int) string {
+	if s.Table {
+		return source.Plural(n, "question")
+	}
+	return source.Plural(n, "file")
+}
+
+// String is the summary as people read it, without a final newline.
+func (s Summary) String() string {
+	var text strings.Builder
+	if s.Left() > 0 {
+		fmt.Fprintf(&text, "%d of ", s.Total-s.Left())
+	}
+	fmt.Fprintf(&text, "%s in %s: %d unbounded, %d bounded, %d unknown, %s", s.plural(s.Total),
+		s.Elapsed.Round(time.Millisecond), s.Unbounded, s.Bounded, s.Unknown, source.Plural(s.Errors, "error"))
+	if s.Skipped > 0 {
+		fmt.Fprintf(&text, " (%d already done)", s.Skipped)
+	}
+	if s.Unfinished > 0 {
+		fmt.Fprintf(&text, "\nThe machine was short of memory or processor time for %s, which the same command will try again.", s.plural(s.Unfinished))
+	}
+	if s.Replaced > 0 {
+		text.WriteString("\nReplaced " + otherQuestions(s.Replaced))
+	}
+	if s.Others > 0 {
+		fmt.Fprintf(&text, "\nKept %s from outside this batch.", source.Plural(s.Others, "row"))
+	}
+	if s.Compared > 0 {
+		fmt.Fprintf(&text, "\nAs expected: %d of %s.", s.Compared-len(s.Differences), source.Plural(s.Compared, "answer"))
+	}
+	for _, difference := range s.Differences {
+		text.WriteString("\n" + source.Escape(difference))
+	}
+	if s.Left() > 0 {
+		fmt.Fprintf(&text, "\nStopped with %s left. Run the same command to go on.", s.plural(s.Left()))
+	}
+	return text.String()
+}
+
+func otherQuestions(rows int) string {
+	return source.Plural(rows, "row") + " that answered another question. To keep several for a file, use --questions or another --output."
+}
