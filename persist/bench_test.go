@@ -74,3 +74,23 @@ func BenchmarkClosestOf10000(b *testing.B) {
 		must(b, err)
 	}
 }
+
+// BenchmarkEditAmong45000Blocks opens an entry with as many blocks as a million
+// partitions and their sections have, changes one piece and saves.
+func BenchmarkEditAmong45000Blocks(b *testing.B) {
+	const pieces = 45_000
+	dir := b.TempDir()
+	s, snapshot := open(b, dir), NewSnapshot(engineWith(b))
+	for i := range pieces {
+		snapshot.Section("extra").Write(i, randomBytes(i, 2000))
+	}
+	must(b, s.Save(Entry{Key: "x"}, snapshot))
+	must(b, s.Close())
+	for edit := 1; b.Loop(); edit++ {
+		s := open(b, dir)
+		_, snapshot := resume(b, s, "x")
+		snapshot.Section("extra").Write(edit%pieces, randomBytes(-edit, 2000))
+		must(b, s.Save(Entry{Key: "x"}, snapshot))
+		must(b, s.Close())
+	}
+}

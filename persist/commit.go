@@ -17,15 +17,23 @@ func (s *Store) commit(e *Entry, content func(blockID) ([]byte, error)) error {
 	if err != nil && !errors.Is(err, ErrDamaged) { // a damaged record is simply replaced
 		return err
 	}
-	dropped := map[blockID]bool{} // the old entry's blocks, and whether e lets them go
+	var before []blockID
 	if old != nil {
-		dropped = make(map[blockID]bool, len(old.blocks))
-		for _, id := range old.blocks {
+		before = old.blocks
+	}
+	// After an edit nearly all blocks keep their places, and need no lookup.
+	stays := func(i int) bool { return i < min(len(before), len(e.blocks)) && before[i] == e.blocks[i] }
+	dropped := map[blockID]bool{} // the old entry's other blocks, and whether e lets them go
+	for i, id := range before {
+		if !stays(i) {
 			dropped[id] = true
 		}
 	}
 	lostBefore := s.lostWrites
-	for _, id := range e.blocks {
+	for i, id := range e.blocks {
+		if stays(i) && !s.suspect {
+			continue
+		}
 		if _, listed := dropped[id]; listed {
 			dropped[id] = false
 			if !s.suspect {

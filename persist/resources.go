@@ -52,7 +52,7 @@ func (d *database) rehearseOpen(files int) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, z.Munmap(discard.Data), discard.Fd.Close()) }()
-	for range max(files+2, fileReserve-1) {
+	for range max(files+2, fileReserve-2) {
 		spare, err := os.Open(d.dir)
 		if err != nil {
 			return err

@@ -29,7 +29,11 @@ func TestFileSystemWithNoLimitIsNotFull(t *testing.T) {
 	} {
 		s.folder.free = func(string) (room, error) { return roomOf(&c.stat), nil }
 		_, err := save(s, Entry{Key: c.name}, randomBytes(1, 10))
-		if c.want == "" && err != nil || c.want != "" && !(errors.Is(err, ErrFull) && strings.Contains(err.Error(), c.want)) {
+		asWanted := err == nil
+		if c.want != "" {
+			asWanted = errors.Is(err, ErrFull) && strings.Contains(err.Error(), c.want)
+		}
+		if !asWanted {
 			t.Errorf("%s: %v", c.name, err)
 		}
 	}

@@ -81,7 +81,7 @@ func wantFacts(t *testing.T, e *eval.Engine, links ...link) {
 	}
 }
 
-func resume(t *testing.T, s *Store, key string) (*eval.Engine, *Snapshot) {
+func resume(t testing.TB, s *Store, key string) (*eval.Engine, *Snapshot) {
 	t.Helper()
 	snapshot, err := s.Load(key)
 	must(t, err)

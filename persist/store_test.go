@@ -195,7 +195,7 @@ func TestRandomOperationsAgreeWithAMap(t *testing.T) {
 	dir, rng := t.TempDir(), rand.New(rand.NewPCG(1, 2))
 	s, model := open(t, dir), map[string][][]byte{}
 	for range 80 {
-		key := fmt.Sprint("scheme", rng.IntN(5))
+		key := fmt.Sprint("key", rng.IntN(5))
 		switch n := rng.IntN(40); {
 		case n == 0:
 			must(t, s.DropAll())
