@@ -166,11 +166,11 @@ func ExampleSession_Explain() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	explanation, err := checked(flood).Explain(context.Background(), query, 1)
+	explanation, err := checked(flood).Explain(context.Background(), query, check.ExplainOptions{Depth: 1})
 	if err != nil {
 		log.Fatal(err)
 	}
-	body := explanation.Derivations[0].Premises[0]
+	body := explanation.Derivations[0].Root.Premises[0]
 	fmt.Printf("%s on line %d has the value %s, and duplicates %s\n", body.Subject, body.Line, body.Value, body.Duplicates)
 	// Output: f (f x) on line 4 has the value 1, and duplicates [f]
 }
@@ -225,4 +225,24 @@ func ExampleSession_Dump() {
 	// Output:
 	// Typings:
 	//   S : (pr, r)
+}
+
+func ExampleResult_Summary() {
+	result := check.Result{Verdict: check.Bounded, Reason: check.Safe, Max: "3"}
+	fmt.Println(result.Summary())
+	// Output: [There is no productive cycle, and the scheme is safe. The largest count is 3.]
+}
+
+func ExampleWarning() {
+	const unmarked = "Grammar. S -> b e (send S). End. Terminals. send -> 1. End."
+	result, err := check.Source(context.Background(), "send.inf", []byte(unmarked), check.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, warning := range result.Warnings {
+		fmt.Printf("%s, but %s\n%.55s\n", result.Verdict, warning.Code, warning.Text(result.File))
+	}
+	// Output:
+	// bounded, but nothing-counted
+	// send.inf:1:10: warning: no rule uses a counted terminal
 }

@@ -6,10 +6,28 @@ import (
 	"infsat-dl/internal/explore/query"
 )
 
-// Explanation holds derivations of the first few facts that match a goal.
+// ExplainOptions say how much of a derivation is wanted.
+type ExplainOptions struct {
+	// Depth is how many levels of premises there are below the fact itself.
+	Depth int
+	// Unproductive also gives the premises of steps whose value is 0. Without it,
+	// a derivation with a positive value shows only where that comes from.
+	Unproductive bool
+}
+
+// Explanation holds derivations of the first few facts that match a goal, the
+// productive ones first.
 type Explanation struct {
-	Derivations []*Step
+	Derivations []Derivation
 	More        int // how many more facts match
+}
+
+// Derivation is a tree of steps.
+type Derivation struct {
+	Root *Step
+	// Rises has a step, without its premises, for each term that counts or duplicates,
+	// however deep it lies. Those nearest the root come first.
+	Rises []*Step
 }
 
 // Step is a conclusion with its premises. In a type derivation it concludes a
@@ -23,8 +41,9 @@ type Step struct {
 	Letters string
 	// Environment gives the types of the parameters that a term uses, such as "x: (pr, r)".
 	Environment string
-	// Line is that of the rule that the step is in, or 0 if the file has none for it.
-	Line int
+	// Nonterminal and Line say which rule the step is in. Line is 0 if the file has none for it.
+	Nonterminal string
+	Line        int
 
 	// Value is the productivity value, such as "3" or "1 read + 2 write". It is the sum
 	// of the premises' values, plus one for Counts and one for each duplicated binding.
@@ -35,35 +54,43 @@ type Step struct {
 	Target bool
 
 	Premises []*Step
-	// Cut says that the premises are left out, for the depth or the size of the tree,
-	// and Repeated that they are left out because an earlier step shows them.
+	// Cut says that the premises are left out, by ExplainOptions or for the size of the
+	// tree, and Repeated that they are left out because an earlier step shows them.
 	Cut, Repeated bool
 }
 
-// Explain returns derivations, depth levels deep, for a query that is one atom of
+// Explain returns derivations for a query that is one atom of
 // typed, judged, edge or a relation of the user's. The atom of a built-in relation
 // has to name its nonterminal. Like Query, it first derives any facts that are missing.
-func (s *Session) Explain(ctx context.Context, q *Query, depth int) (*Explanation, error) {
+func (s *Session) Explain(ctx context.Context, q *Query, options ExplainOptions) (*Explanation, error) {
 	return inspect(ctx, s, func(ctx context.Context) (*Explanation, error) {
 		if err := s.saturate(ctx); err != nil {
 			return nil, err
 		}
-		found, err := q.goal.Explain(ctx, s.last.facts, max(depth, 0))
+		found, err := q.goal.Explain(ctx, s.last.facts, query.Extent{Depth: max(options.Depth, 0), Unproductive: options.Unproductive})
 		if err != nil {
 			return nil, err
 		}
-		return &Explanation{Derivations: stepsOf(found.Trees), More: found.More}, nil
+		x := &Explanation{More: found.More}
+		for _, tree := range found.Trees {
+			x.Derivations = append(x.Derivations, Derivation{stepOf(tree.Root), stepsOf(tree.Rises)})
+		}
+		return x, nil
 	})
 }
 
-func stepsOf(trees []*query.Step) []*Step {
+func stepOf(s *query.Step) *Step {
+	return &Step{
+		Subject: s.Subject, Type: s.Type, Letters: s.Letters, Environment: s.Environment, Nonterminal: s.Nonterminal, Line: s.Line,
+		Value: s.Value, Counts: s.Counts, Duplicates: s.Duplicates, Target: s.Target,
+		Premises: stepsOf(s.Premises), Cut: s.Cut, Repeated: s.Repeated,
+	}
+}
+
+func stepsOf(found []*query.Step) []*Step {
 	var steps []*Step
-	for _, t := range trees {
-		steps = append(steps, &Step{
-			Subject: t.Subject, Type: t.Type, Letters: t.Letters, Environment: t.Environment, Line: t.Line,
-			Value: t.Value, Counts: t.Counts, Duplicates: t.Duplicates, Target: t.Target,
-			Premises: stepsOf(t.Premises), Cut: t.Cut, Repeated: t.Repeated,
-		})
+	for _, s := range found {
+		steps = append(steps, stepOf(s))
 	}
 	return steps
 }

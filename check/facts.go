@@ -124,7 +124,7 @@ func (s *Session) Nonterminal(name string) (Nonterminal, error) {
 	rule := &read.Rules[i]
 	return Nonterminal{
 		Name: rule.Name, Rule: read.RuleText(i), Sort: read.SortText(i), Order: read.RuleOrder(i),
-		Line: int(rule.Pos.Line), Origin: origins[rule.Origin], Reachable: rule.Reachable,
+		Line: int(read.Pos(i).Line), Origin: origins[rule.Origin], Reachable: rule.Reachable,
 	}, nil
 }
 

@@ -65,7 +65,7 @@ func TestNothingToInspectBeforeACheck(t *testing.T) {
 	session, ctx, typed := check.NewSession(check.Options{}), t.Context(), parsed(t, `typed("S", _, _)`)
 	_, queryErr := session.Query(ctx, typed)
 	_, countErr := session.Count(ctx, typed)
-	_, explainErr := session.Explain(ctx, typed, 1)
+	_, explainErr := session.Explain(ctx, typed, check.ExplainOptions{})
 	_, graphErr := session.Graph(ctx, check.GraphOptions{})
 	_, witnessErr := session.Witness(ctx, check.WitnessOptions{})
 	_, nonterminalErr := session.Nonterminal("S")

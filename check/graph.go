@@ -38,8 +38,11 @@ type Node struct {
 // Edge says that a derivation of one typing assumes another.
 type Edge struct {
 	From, To int // in Graph.Nodes
-	// Productive names what some derivation gains on the way. It is empty if none gains.
+	// Productive names the letters that some derivation gains on the way, if any.
 	Productive []string
+	// Label says the same to a person. Of a letter that stands for several terminals
+	// it names just those that are emitted on the way, as in "+ok".
+	Label string
 	// Skipped is how many typings of a long path or cycle the edge passes over.
 	Skipped int
 	Role    Role
@@ -75,7 +78,7 @@ func (s *Session) Graph(ctx context.Context, options GraphOptions) (*Graph, erro
 			g.Nodes = append(g.Nodes, Node{Typing{n.Name, n.Letters, n.Type}, n.Line, roles[n.Role]})
 		}
 		for _, e := range picture.Edges {
-			g.Edges = append(g.Edges, Edge{e.From, e.To, e.Productive, e.Skipped, roles[e.Role]})
+			g.Edges = append(g.Edges, Edge{e.From, e.To, e.Productive, e.Label, e.Skipped, roles[e.Role]})
 		}
 		return g, nil
 	})

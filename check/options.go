@@ -23,6 +23,9 @@ type Options struct {
 	Exact bool
 	// AssumeSafe reports Bounded where only safety is missing.
 	AssumeSafe bool
+	// Strict returns Errors in place of a result that has warnings. A Session has
+	// then moved on to that version all the same.
+	Strict bool
 	// Certificate asks for Result.Certificate.
 	Certificate bool
 	// Once tells a Session that it will check one version only. That check is then

@@ -52,6 +52,8 @@ type Result struct {
 	// Explanation tells a person why the verdict is Unbounded, in a few lines:
 	// the path from the start, the cycle, and what grows on it.
 	Explanation []string `json:"explanation,omitempty"`
+	// Warnings point out where the scheme may not say what its author meant.
+	Warnings []Warning `json:"warnings,omitempty"`
 	// Certificate is the proof of Unbounded that Verify takes, under Options.Certificate.
 	Certificate []byte `json:"-"`
 

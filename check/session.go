@@ -53,6 +53,9 @@ func (s *Session) Check(ctx context.Context, name string, text []byte) (*Result,
 		return nil, located(s.storage.explain(err))
 	}
 	result.File = name
+	if s.options.Strict && len(result.Warnings) > 0 {
+		return nil, warningsAsErrors(result)
+	}
 	result.Stats.Seconds = time.Since(started).Seconds()
 	return result, nil
 }
@@ -82,6 +85,7 @@ func (s *Session) check(ctx context.Context, name string, text []byte, started t
 	} else if err != nil {
 		return nil, err
 	}
+	result.Warnings = warningsOf(read)
 	s.storage.end(result)
 	s.last = checked{name: name, text: text, result: *result, outcome: s.analysis.Outcome(), facts: query.NewFacts(s.analysis)}
 	return result, nil

@@ -27,8 +27,8 @@ func newCheckCommand() *cobra.Command {
 		Long: `Decide whether the outcomes of a scheme can have unboundedly many counted
 terminals. FILE is in InfSat's or HorSat's syntax; - is standard input.
 
-Exit codes: 0 decided, either way; 1 unknown; 2 bad usage, bad input or a store
-that cannot be used; 3 decided, against --expect.`,
+Exit codes: 0 decided, either way; 1 unknown; 2 bad usage, bad input, a store that
+cannot be used, or a warning under --strict; 3 decided, against --expect.`,
 		Example: `  infsat-dl check loop.inf
   infsat-dl check --count read --json file.hrs
   infsat-dl check --each read,write --timeout 30s file.hrs
@@ -97,6 +97,7 @@ func (f *checkFlags) run(cmd *cobra.Command, path string) error {
 }
 
 func (f *checkFlags) print(cmd *cobra.Command, result *check.Result) error {
+	defer report.Warnings(cmd.ErrOrStderr(), result) // last, where they are seen
 	if f.json {
 		return writeJSON(cmd.OutOrStdout(), result)
 	}

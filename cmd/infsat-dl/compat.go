@@ -134,7 +134,6 @@ func (f *compatFlags) run(cmd *cobra.Command, args []string) (code int, err erro
 		return 0, usagef("-tf wants full, shortened or short, not %q", f.notation)
 	}
 	options.MaxRounds = f.maxRounds
-	defer f.limitMemory()()
 
 	path := "-"
 	if len(args) == 1 {
@@ -148,6 +147,7 @@ func (f *compatFlags) run(cmd *cobra.Command, args []string) (code int, err erro
 	}
 	result, err := f.check(cmd, name, text, options)
 	if err == nil && !f.quiet {
+		report.Warnings(cmd.ErrOrStderr(), result)
 		err = report.Result(cmd.OutOrStdout(), result)
 	}
 	switch {

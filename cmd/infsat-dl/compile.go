@@ -46,7 +46,9 @@ program.dl and its .facts files, from which run or Soufflé derives T_G again.`,
 			return report.Clauses(cmd.OutOrStdout(), s, mode)
 		},
 	}
-	flags.add(cmd)
+	flags.addLetters(cmd)
+	flags.addMode(cmd)
+	flags.addLimits(cmd)
 	cmd.Flags().StringVar(&exportDir, "export", "", "write a program and facts for another Datalog engine to `DIR`")
 	cobra.CheckErr(cmd.MarkFlagDirname("export"))
 	return cmd

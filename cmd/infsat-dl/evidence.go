@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,6 +18,7 @@ import (
 // evidenceFlags name the files that check writes beside its verdict.
 type evidenceFlags struct {
 	certificate, graph string
+	graphNodes         int
 	// What drawing the graph gave.
 	drawn    *check.Graph
 	graphErr error
@@ -25,6 +27,7 @@ type evidenceFlags struct {
 func (f *evidenceFlags) add(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.certificate, "certificate", "", `write a proof of "unbounded" to `+"`OUT.json`, for the verify command")
 	cmd.Flags().StringVar(&f.graph, "graph", "", "draw the derivation graph in `OUT.dot|OUT.svg`; SVG needs Graphviz")
+	cmd.Flags().IntVar(&f.graphNodes, "graph-nodes", graph.DefaultMaxNodes, "draw at most `N` nodes of the graph; 0 for all")
 	cobra.CheckErr(errors.Join(cmd.MarkFlagFilename("certificate", "json"), cmd.MarkFlagFilename("graph", "dot", "svg")))
 }
 
@@ -48,7 +51,12 @@ func (f *evidenceFlags) validate(cmd *cobra.Command, input string, watch bool) e
 			return fmt.Errorf("--%s: %w", flag, err)
 		}
 	}
-	if f.graph == "" {
+	switch {
+	case f.graphNodes < 0:
+		return usagef("--graph-nodes must not be negative")
+	case f.graph == "" && cmd.Flags().Changed("graph-nodes"):
+		return usagef("--graph-nodes needs --graph")
+	case f.graph == "":
 		return nil
 	}
 	return graph.CheckPath(f.graph)
@@ -79,7 +87,7 @@ func (f *evidenceFlags) source(ctx context.Context, name string, text []byte, op
 		return check.Source(ctx, name, text, options)
 	}
 	return checkAndInspect(ctx, name, text, options, func(session *check.Session, _ *check.Result) error {
-		f.drawn, f.graphErr = session.Graph(ctx, check.GraphOptions{})
+		f.drawn, f.graphErr = session.Graph(ctx, check.GraphOptions{MaxNodes: cmp.Or(f.graphNodes, -1)})
 		return nil
 	})
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -50,6 +51,8 @@ func TestEvidenceFilesAreCheckedFirst(t *testing.T) {
 		"missing":                  {"--certificate", filepath.Join(dir, "missing", "proof.json")},
 		"is a folder":              {"--certificate", dir},
 		"not a directory":          {"--certificate", filepath.Join(clock, "proof.json")},
+		"needs --graph":            {"--graph-nodes", "9"},
+		"must not be negative":     {"--graph", out, "--graph-nodes", "-1"},
 		"end in .dot or .svg":      {"--graph", filepath.Join(dir, "out.png")},
 	} {
 		got := invoke(t, "", append([]string{"check", "--count", "tick", clock}, flags...)...)
@@ -74,6 +77,19 @@ func TestGraphFlag(t *testing.T) {
 	}
 	path := filepath.Join(t.TempDir(), "graph.dot")
 	invoke(t, clockScheme, "check", "--count", "tick", "--timeout", "1ns", "--graph", path, "-").expect(t, exitUndecided, "unknown", "was not written")
+}
+
+func TestGraphNodesFlag(t *testing.T) {
+	text, path := "Grammar.", filepath.Join(t.TempDir(), "graph.dot")
+	for i := range 60 {
+		text += fmt.Sprintf(" R%d -> a R%d.", i, i+1)
+	}
+	for nodes, want := range map[string]int{"0": 61, "50": 50} {
+		invoke(t, text+" R60 -> e. End.", "check", "--graph", path, "--graph-nodes", nodes, "-").expect(t, exitOK, "bounded", "")
+		if dot, err := os.ReadFile(path); strings.Count(string(dot), "(line 1)") != want {
+			t.Errorf("--graph-nodes %s: got %v\n%s", nodes, err, dot)
+		}
+	}
 }
 
 // The manual's transcripts are true, and its certificate is valid.

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"math"
-	"runtime/debug"
 	"strconv"
 	"strings"
 	"time"
@@ -20,17 +19,19 @@ import (
 type schemeFlags struct {
 	count, each, tree       []string
 	full, exact, assumeSafe bool
+	strict                  bool
 	timeout                 time.Duration
 	maxMemory               byteSize
 	store                   string
 	notice                  func(string)
 }
 
-// add registers the flags for letters, mode and limits.
+// add registers the flags for letters, mode and limits, and --strict.
 func (f *schemeFlags) add(cmd *cobra.Command) {
 	f.addLetters(cmd)
 	f.addMode(cmd)
 	f.addLimits(cmd)
+	cmd.Flags().BoolVar(&f.strict, "strict", false, "treat a warning about the scheme as an error")
 }
 
 func (f *schemeFlags) addLetters(cmd *cobra.Command) {
@@ -73,20 +74,10 @@ func (f *schemeFlags) options() (check.Options, error) {
 	}
 	return check.Options{
 		Count: f.count, Each: f.each, Tree: f.tree,
-		Full: f.full, Exact: f.exact, AssumeSafe: f.assumeSafe,
+		Full: f.full, Exact: f.exact, AssumeSafe: f.assumeSafe, Strict: f.strict,
 		Timeout: f.timeout, MaxMemory: int64(f.maxMemory),
 		Store: f.store, Notice: f.notice,
 	}, nil
-}
-
-// limitMemory makes the garbage collector work to stay within --max-memory. It
-// returns the function that undoes this.
-func (f *schemeFlags) limitMemory() (undo func()) {
-	if f.maxMemory == 0 {
-		return func() {}
-	}
-	before := debug.SetMemoryLimit(int64(f.maxMemory))
-	return func() { debug.SetMemoryLimit(before) }
 }
 
 // nameList is a flag value of names between commas, which may be repeated.

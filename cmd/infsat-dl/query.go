@@ -30,6 +30,7 @@ a line, with tabs between the values of its variables. The relations are
   nonterminal(Name, Sort, Order)
   typed(Name, Letters, Type)
   edge(From, FromLetters, FromType, To, ToLetters, ToType, Productive)
+  productiveCycle(Cycle, Name, Letters, Type, Productive)
   flows(Term, Name, Param)
   unsafe(Name, Term)
 
@@ -40,7 +41,8 @@ Exit codes: 0 answered, even with no rows; 1 stopped by a limit or Ctrl-C, so th
 any rows are not those of the fixpoint; 2 bad usage, bad input or an unusable store.`,
 		Example: `  infsat-dl query loop.inf 'typed("S", L, T)'
   infsat-dl query --json loop.inf 'nonterminal(F, _, _), N = count : { typed(F, _, _) }'
-  infsat-dl query loop.inf 'loops(F) :- edge(F, _, _, F, _, _, "pr"). ?- loops(F).'`,
+  infsat-dl query loop.inf 'productiveCycle(Cycle, Name, _, _, _)'
+  infsat-dl query loop.inf 'uses(F, G) :- edge(F, _, _, G, _, _, _). ?- uses("S", G).'`,
 		Args: positional("FILE", "GOAL"),
 		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0], args[1]) },
 	}
@@ -64,7 +66,6 @@ func (f *queryFlags) run(cmd *cobra.Command, path, goalText string) error {
 	if err != nil {
 		return err
 	}
-	defer f.limitMemory()()
 	progress := report.NewProgress(cmd.ErrOrStderr())
 	options.Full, options.Progress = true, progress.Update
 
@@ -81,7 +82,9 @@ func (f *queryFlags) run(cmd *cobra.Command, path, goalText string) error {
 		}
 		return nil
 	})
-	progress.Clear()
+	if progress.Clear(); result != nil {
+		report.Warnings(cmd.ErrOrStderr(), result)
+	}
 	if err == nil && answers != nil {
 		err = f.print(cmd, answers)
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -30,12 +31,13 @@ func (f *checkFlags) watchFile(cmd *cobra.Command, path string, options check.Op
 		case errors.As(err, new(*persist.Error)):
 			return err
 		case err != nil:
-			if v.Settled(ctx) {
-				printError(cmd, err)
+			if !v.Settled(ctx) {
+				return nil
 			}
-			return nil
+			defer printError(cmd, err)
+			return f.printTime(cmd)
 		}
-		if err := f.print(cmd, result); err != nil {
+		if err := f.printWatched(cmd, result); err != nil {
 			return err
 		}
 		if options.Store != "" && v.Settled(ctx) {
@@ -50,4 +52,24 @@ func (f *checkFlags) watchFile(cmd *cobra.Command, path string, options check.Op
 		err = session.Save(cmd.Context())
 	}
 	return errors.Join(err, session.Close())
+}
+
+// printTime heads an answer for a person, so that answers do not run together.
+func (f *checkFlags) printTime(cmd *cobra.Command) error {
+	if f.json {
+		return nil
+	}
+	return printf(cmd, "\n--- %s ---\n", time.Now().Format(time.TimeOnly))
+}
+
+// printWatched prints a result with the time at which it was found.
+func (f *checkFlags) printWatched(cmd *cobra.Command, result *check.Result) error {
+	if !f.json {
+		return errors.Join(f.printTime(cmd), f.print(cmd, result))
+	}
+	defer report.Warnings(cmd.ErrOrStderr(), result)
+	return writeJSON(cmd.OutOrStdout(), struct {
+		*check.Result
+		Time string `json:"time"`
+	}{result, time.Now().Format(time.RFC3339)})
 }

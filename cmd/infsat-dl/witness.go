@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"infsat-dl/check"
+	"infsat-dl/internal/base/limit"
 	"infsat-dl/internal/base/source"
 	"infsat-dl/internal/evidence/witness"
 	"infsat-dl/internal/report"
@@ -53,17 +54,12 @@ func (f *witnessFlags) run(cmd *cobra.Command, path string) error {
 	if f.atLeast < 0 || f.maxSteps < 1 {
 		return usagef("--at-least must not be negative, and --max-steps must be positive")
 	}
-	defer f.limitMemory()()
 	name, text, err := readInput(cmd, path)
 	if err != nil {
 		return err
 	}
-	ctx := cmd.Context()
-	if options.Timeout > 0 { // for the check and the witness together
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, options.Timeout)
-		defer cancel()
-	}
+	ctx, stop := limit.Context(cmd.Context(), options.Timeout, 0) // for the check and the witness together
+	defer stop()
 	progress := report.NewProgress(cmd.ErrOrStderr())
 	options.Progress = progress.Update
 	var outcome *check.Witness
@@ -71,7 +67,9 @@ func (f *witnessFlags) run(cmd *cobra.Command, path string) error {
 		outcome, err = session.Witness(ctx, check.WitnessOptions{AtLeast: f.atLeast, MaxSteps: f.maxSteps})
 		return err
 	})
-	progress.Clear()
+	if progress.Clear(); result != nil {
+		report.Warnings(cmd.ErrOrStderr(), result)
+	}
 	switch {
 	case errors.Is(err, check.ErrNoWitness):
 		return exitWith(exitUndecided, err)

@@ -21,18 +21,18 @@ const (
 func (p *Proof) Explain() []string {
 	var lines []string
 	s := p.graph.Scheme
-	sameRule := func(a, b int32) bool { return p.graph.Judgments[a].Rule == p.graph.Judgments[b].Rule }
+	sameRule := func(a, b Place) bool { return a.Rule == b.Rule && a.Pos == b.Pos }
 	for _, l := range p.Lassos() {
 		indent := ""
 		if len(s.Letters) > 1 {
 			lines, indent = append(lines, "For "+strings.Join(types.Names(s, l.Letters), " and ")+":"), "  "
 		}
+		path, cycle := p.Places(l)
 		lines = append(lines,
-			indent+"Path:   "+p.chain(slices.CompactFunc(l.Path, sameRule)),
-			indent+"Cycle:  "+p.chain(l.Cycle)+" -> "+clip(s.Rules[p.graph.Judgments[l.Cycle[0]].Rule].Name))
-		for left := l.Letters; left != 0; {
-			text, covered := p.cause(l.hops, left&-left)
-			lines, left = append(lines, indent+"Growth: each round "+text), left&^covered
+			indent+"Path:   "+p.chain(slices.CompactFunc(append(path, cycle[0]), sameRule)),
+			indent+"Cycle:  "+p.chain(cycle)+" -> "+clip(s.Rules[cycle[0].Rule].Name))
+		for _, cause := range p.Causes(l) {
+			lines = append(lines, indent+"Growth: each round "+cause.Text)
 		}
 	}
 	return lines
@@ -40,66 +40,75 @@ func (p *Proof) Explain() []string {
 
 func clip(text string) string { return source.Clip(text, longestText) }
 
-func (p *Proof) ruleOf(judgment int32) string {
-	rule := &p.graph.Scheme.Rules[p.graph.Judgments[judgment].Rule]
-	return fmt.Sprintf("%s (line %d)", clip(rule.Name), rule.Pos.Line)
+func (p *Proof) ruleAt(place Place) string {
+	return fmt.Sprintf("%s (line %d)", clip(p.graph.Scheme.Rules[place.Rule].Name), place.Pos.Line)
 }
 
-func (p *Proof) chain(typings []int32) string {
-	if hidden := len(typings) - 2*shownAtEachEnd; hidden > 1 {
-		return fmt.Sprintf("%s -> ... %d more ... -> %s", p.chain(typings[:shownAtEachEnd]), hidden, p.chain(typings[shownAtEachEnd+hidden:]))
+func (p *Proof) chain(places []Place) string {
+	if hidden := len(places) - 2*shownAtEachEnd; hidden > 1 {
+		return fmt.Sprintf("%s -> ... %d more ... -> %s", p.chain(places[:shownAtEachEnd]), hidden, p.chain(places[shownAtEachEnd+hidden:]))
 	}
-	names := make([]string, len(typings))
-	for i, j := range typings {
-		names[i] = p.ruleOf(j)
+	names := make([]string, len(places))
+	for i, place := range places {
+		names[i] = p.ruleAt(place)
 	}
 	return strings.Join(names, " -> ")
 }
 
-// cause says where a cycle gets one letter from, and which letters that accounts for.
-func (p *Proof) cause(cycle []hop, letter scheme.Letters) (string, scheme.Letters) {
+// Cause is a term that emits or duplicates some letters on each round of a cycle.
+type Cause struct {
+	Place
+	Text    string // such as "emits a, in F (line 3)."
+	letters scheme.Letters
+}
+
+// Causes accounts for every letter that a cycle is there for.
+func (p *Proof) Causes(l Lasso) []Cause {
+	var causes []Cause
+	for left := l.Letters; left != 0; {
+		cause := p.cause(l.cycle, left&-left)
+		causes, left = append(causes, cause), left&^cause.letters
+	}
+	return causes
+}
+
+// cause says where a cycle gets one letter from.
+func (p *Proof) cause(cycle []hop, letter scheme.Letters) Cause {
 	makes := func(f derivation.Firing) bool { return (f.Counted|f.Duplicated)&letter != 0 }
 	if i := slices.IndexFunc(cycle, func(h hop) bool { return makes(h.firing) }); i >= 0 {
-		return p.describe(cycle[i].from, cycle[i].firing, cycle[i].from, letter)
+		return p.describe(cycle[:i+1], letter)
 	}
 	// A premise beside the cycle is productive, so something below it makes the letter.
+	i := slices.IndexFunc(cycle, func(h hop) bool { return p.graph.Gain(h.firing, h.side)&letter != 0 })
+	way := slices.Clone(cycle[:i+1])
+	way[i].side ^= 1
 	maker := func(j int32) int { return slices.IndexFunc(p.graph.Firings(j), makes) }
-	h := cycle[slices.IndexFunc(cycle, func(h hop) bool { return p.graph.Gain(h.firing, h.side)&letter != 0 })]
-	at, written := h.other(), h.from
-	if maker(at) < 0 {
+	if beside := way[i].to(); maker(beside) < 0 {
 		productive := func(j int32) bool { return p.graph.Judgments[j].Own&letter != 0 }
-		for _, h := range p.search(at, productive, func(h hop) bool { return maker(h.to()) >= 0 }) {
-			if at = h.to(); !p.inWrapper(h.from) {
-				written = h.from
-			}
-		}
+		way = append(way, p.search(beside, productive, func(h hop) bool { return maker(h.to()) >= 0 })...)
 	}
-	return p.describe(at, p.graph.Firings(at)[maker(at)], written, letter)
+	at := way[len(way)-1].to()
+	return p.describe(append(way, hop{from: at, firing: p.graph.Firings(at)[maker(at)]}), letter)
 }
 
-func (p *Proof) inWrapper(judgment int32) bool {
-	return p.graph.Scheme.Rules[p.graph.Judgments[judgment].Rule].Origin == scheme.Wrapper
-}
-
-// describe puts in words a firing that counts or duplicates a letter. A terminal
-// that is passed as a value is placed at user, the judgment that passes it.
-func (p *Proof) describe(at int32, f derivation.Firing, user int32, letter scheme.Letters) (string, scheme.Letters) {
-	s, j := p.graph.Scheme, p.graph.Judgments[at]
+// describe puts in words the last firing of a way down from a typing, which counts
+// or duplicates a letter. A terminal that is passed as a value is placed where it is passed.
+func (p *Proof) describe(way []hop, letter scheme.Letters) Cause {
+	last, places := way[len(way)-1], p.places(way)
+	s, j, place := p.graph.Scheme, p.graph.Judgments[last.from], places[len(places)-1]
 	rule := &s.Rules[j.Rule]
-	if f.Counted&letter != 0 {
-		if !p.inWrapper(at) {
-			user = at
+	if last.firing.Counted&letter != 0 {
+		if rule.Origin == scheme.Wrapper && len(places) > 1 {
+			place = places[len(places)-2]
 		}
-		return fmt.Sprintf("emits %s, in %s.", clip(s.Terminals[rule.Nodes[j.Node].Head].Name), p.ruleOf(user)), f.Counted
+		return Cause{place, fmt.Sprintf("emits %s, in %s.", clip(s.Terminals[rule.Nodes[j.Node].Head].Name), p.ruleAt(place)), last.firing.Counted}
 	}
-	binding := p.duplicated(f, letter)
-	place := p.ruleOf(at)
-	if int(j.Node) < len(rule.Nodes) {
-		place = fmt.Sprintf(`"%s" in %s`, clip(s.TermText(j.Rule, j.Node)), place)
-	}
+	binding := p.duplicated(last.firing, letter)
 	param := clip(s.ParamName(j.Rule, rule.Arity-int32(binding.Position)))
-	produced := clip(strings.Join(types.Names(s, binding.Letters), " and "))
-	return fmt.Sprintf("duplicates %s, which produces %s: %s.", param, produced, place), binding.Letters
+	// A letter that stands for several terminals has their names between commas.
+	produced := clip(strings.ReplaceAll(strings.Join(types.Names(s, binding.Letters), " and "), ",", " or "))
+	text := fmt.Sprintf(`duplicates %s, which produces %s: "%s" in %s.`, param, produced, clip(s.TermText(place.Rule, place.Node)), p.ruleAt(place))
+	return Cause{place, text, binding.Letters}
 }
 
 // duplicated returns a binding with the letter, of which a firing's premises

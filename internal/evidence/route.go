@@ -163,35 +163,3 @@ func (p *Proof) search(start int32, allowed func(int32) bool, found func(hop) bo
 	}
 	return nil
 }
-
-// Lasso is one cycle of a proof, and the way to it.
-type Lasso struct {
-	Letters scheme.Letters // those that the cycle is there for
-	// Path lists the typings from the start's to the first of Cycle, both included.
-	Path  []int32
-	Cycle []int32
-	hops  []hop // of the cycle
-}
-
-// Lassos returns the proof's cycles. Together they have every letter.
-func (p *Proof) Lassos() []Lasso { return p.lassos(nil, p.route, nil) }
-
-func (p *Proof) lassos(found []Lasso, r *route, above []int32) []Lasso {
-	if r == nil {
-		return found
-	}
-	above = p.appendTypings(slices.Clip(above), r.path)
-	if r.cycle != nil {
-		found = append(found, Lasso{r.gains, append(slices.Clip(above), r.end()), p.appendTypings(nil, r.cycle), r.cycle})
-	}
-	return p.lassos(p.lassos(found, r.next, above), r.aside, above)
-}
-
-func (p *Proof) appendTypings(typings []int32, hops []hop) []int32 {
-	for _, h := range hops {
-		if p.graph.Judgments[h.from].Kind == derivation.Typing {
-			typings = append(typings, h.from)
-		}
-	}
-	return typings
-}

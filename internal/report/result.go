@@ -4,6 +4,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"time"
 
@@ -13,28 +14,11 @@ import (
 	"infsat-dl/internal/base/source"
 )
 
-// maxDigits keeps the largest count on one line; it can have millions of digits.
-const maxDigits = 40
-
-// reasons puts each reason in words.
-var reasons = map[check.Reason]string{
-	check.ProductiveCycle: "A productive cycle is reachable from the start.",
-	check.Safe:            "There is no productive cycle, and the scheme is safe.",
-	check.NonRecursive:    "No reachable rule is recursive, so the tree is finite.",
-	check.NoDuplication:   "There is no productive cycle, and no letter is duplicated.",
-	check.AssumedSafe:     "There is no productive cycle. The scheme is not safe, so this verdict is assumed, not proved.",
-	check.Unsafe:          "There is no productive cycle, but that proves a bound only for safe schemes.",
-	check.Timeout:         "The time limit was reached.",
-	check.MemoryLimit:     "The memory limit was reached.",
-	check.RoundLimit:      "The limit on rounds was reached.",
-	check.Interrupted:     "The check was interrupted.",
-}
-
 // Result writes the verdict, what it rests on, and a line of figures.
 func Result(w io.Writer, r *check.Result) error {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s: %s\n", source.Escape(r.File), r.Verdict)
-	lines := append(append(findings(r), r.Explanation...), figures(r))
+	lines := slices.Concat(r.Summary(), r.Explanation, []string{figures(r)})
 	for _, line := range lines {
 		fmt.Fprintf(&text, "  %s\n", source.Escape(line))
 	}
@@ -42,63 +26,12 @@ func Result(w io.Writer, r *check.Result) error {
 	return err
 }
 
-func findings(r *check.Result) []string {
-	lines := []string{reason(r)}
-	if r.Max != "" {
-		lines = append(lines, fmt.Sprintf("The largest count is %s.", abbreviate(r.Max)))
+// Warnings writes a line for each warning of a result. They are for standard error,
+// where a failure has nowhere to be reported.
+func Warnings(w io.Writer, r *check.Result) {
+	for _, warning := range r.Warnings {
+		_, _ = fmt.Fprintln(w, warning.Text(r.File))
 	}
-	if len(r.Letters) > 1 && r.Verdict != check.Unbounded {
-		lines = append(lines, together(r)...)
-	}
-	if u := r.UnsafeTerm; u != nil && (r.Reason == check.Unsafe || r.Reason == check.AssumedSafe) {
-		lines = append(lines, fmt.Sprintf("Unsafe term, in %s at line %d, column %d: %s", u.Rule, u.Line, u.Column, u.Term),
-			fmt.Sprintf("Its variable %s is of lower order than the term.", u.Variable))
-	}
-	if r.Reason == check.Unsafe {
-		lines = append(lines, "--assume-safe takes the bound on trust.")
-	}
-	return lines
-}
-
-func reason(r *check.Result) string {
-	if len(r.Letters) < 2 {
-		return reasons[r.Reason]
-	}
-	if r.Reason == check.ProductiveCycle {
-		return fmt.Sprintf("Productive cycles let all of %s grow in the same outcome.", set(r.Letters))
-	}
-	return strings.Replace(reasons[r.Reason], "There is no productive cycle",
-		"No derivation has productive cycles for all of "+set(r.Letters), 1)
-}
-
-func together(r *check.Result) []string {
-	var sets []string
-	for _, letters := range r.Together {
-		if len(letters) > 0 {
-			sets = append(sets, set(letters))
-		}
-	}
-	complete := r.Verdict == check.Bounded && !r.TogetherPartial
-	switch {
-	case complete && len(sets) == 0:
-		return []string{"No letter grows, even alone."}
-	case complete:
-		return []string{"The largest sets that grow together: " + strings.Join(sets, ", ") + "."}
-	case len(sets) > 0:
-		return []string{"Sets that grow together: " + strings.Join(sets, ", ") + ". Larger ones are not ruled out."}
-	}
-	return nil
-}
-
-func set(letters []string) string { return "{" + strings.Join(letters, ", ") + "}" }
-
-// abbreviate gives a decimal number whole, or its leading digits and its length.
-func abbreviate(number string) string {
-	if len(number) <= maxDigits {
-		return number
-	}
-	return fmt.Sprintf("about %s.%se%d (--json gives all %s)",
-		number[:1], number[1:5], len(number)-1, count(int64(len(number)), "digit"))
 }
 
 func figures(r *check.Result) string {

@@ -4,17 +4,17 @@ import (
 	"bytes"
 	"fmt"
 	"html"
+	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"infsat-dl/internal/base/source"
+	"infsat-dl/internal/evidence/shorthand"
 )
 
-// A type is broken into lines of about lineWidth characters, and cut after longestType bytes.
+// These are in bytes.
 const (
-	lineWidth   = 44
-	longestType = 200
-	longestName = 60
+	longestName    = 60
+	longestTooltip = 1000
 )
 
 const preamble = `digraph derivation {
@@ -36,15 +36,22 @@ func (p *Picture) DOT() []byte {
 	if len(p.Nodes) == 0 {
 		fmt.Fprintf(out, "  n0 [label=<%s>, style=\"rounded,dashed\"];\n", label(p.start, "no typing, so no finite outcome"))
 	}
+	var names shorthand.Names
 	for i, n := range p.Nodes {
-		fmt.Fprintf(out, "  n%d [label=<%s>, color=%q, fillcolor=%q, penwidth=%g];\n",
-			i, label(n, n.Letters+": "+source.Clip(n.Type, longestType)), inks[n.Role], fills[n.Role], pens[n.Role])
+		typ := names.Type(n.Type)
+		meaning := typ
+		if number, ok := names.Lookup(typ); ok {
+			definition, _ := names.Definition(number)
+			meaning += " = " + source.Clip(definition, longestTooltip)
+		}
+		fmt.Fprintf(out, "  n%d [label=<%s>, tooltip=%s, color=%q, fillcolor=%q, penwidth=%g];\n",
+			i, label(n, n.Letters+": "+typ), quoted(meaning), inks[n.Role], fills[n.Role], pens[n.Role])
 	}
 	for _, e := range p.Edges {
 		var words []string
 		style := "dashed"
 		if len(e.Productive) > 0 {
-			words, style = append(words, name("+"+strings.Join(e.Productive, " +"))), "solid"
+			words, style = append(words, name(e.Label)), "solid"
 		}
 		if e.Skipped > 0 {
 			words = append(words, fmt.Sprintf("(through %d more)", e.Skipped))
@@ -52,8 +59,21 @@ func (p *Picture) DOT() []byte {
 		fmt.Fprintf(out, "  n%d -> n%d [label=<&#160;&#160;%s&#160;>, style=%s, color=%q, fontcolor=%[5]q, penwidth=%g];\n",
 			e.From, e.To, strings.Join(words, " "), style, inks[e.Role], pens[e.Role])
 	}
-	fmt.Fprintf(out, "  label=<<br/>%s>;\n}\n", strings.Join(p.caption, "<br/>"))
+	caption := p.caption
+	if names.Len() > 0 {
+		caption = append(slices.Clip(caption), shorthand.Name(1)+" and the like stand for long types: point at a node, or read the end of the DOT file.")
+	}
+	fmt.Fprintf(out, "  label=<<br/>%s>;\n}\n", strings.Join(caption, "<br/>"))
+	for number := 1; number <= names.Len(); number++ { // a definition may give more names
+		definition, _ := names.Definition(number)
+		fmt.Fprintf(out, "// %s = %s\n", shorthand.Name(number), source.Escape(definition))
+	}
 	return out.Bytes()
+}
+
+// quoted makes a DOT string of text.
+func quoted(text string) string {
+	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;").Replace(source.Escape(text)) + `"`
 }
 
 // name makes the user's text safe inside an HTML-like label.
@@ -61,22 +81,9 @@ func name(text string) string {
 	return html.EscapeString(source.Escape(source.Clip(text, longestName)))
 }
 
-// label shows a rule above its typing, which it breaks after arrows and conjunctions.
+// label shows a rule's name and line above its typing.
 func label(n Node, typing string) string {
-	const newRow = `<tr><td colspan="2">`
-	var out strings.Builder
-	fmt.Fprintf(&out, `<table border="0" cellspacing="0" cellpadding="2"><tr><td align="right"><font point-size="13"><b>%s</b></font></td>`+
-		`<td align="left">(line %d)</td></tr>`+newRow, name(n.Name), n.Line)
-	words, width := strings.Fields(strings.ReplaceAll(typing, "->", "→")), 0
-	for i, word := range words {
-		out.WriteString(name(word))
-		switch width += utf8.RuneCountInString(word) + 1; {
-		case width >= lineWidth && (word == "→" || word == "∧") && i+2 < len(words):
-			out.WriteString("</td></tr>" + newRow)
-			width = 0
-		case i+1 < len(words):
-			out.WriteByte(' ')
-		}
-	}
-	return out.String() + "</td></tr></table>"
+	return fmt.Sprintf(`<table border="0" cellspacing="0" cellpadding="2"><tr><td align="right"><font point-size="13"><b>%s</b></font></td>`+
+		`<td align="left">(line %d)</td></tr><tr><td colspan="2">%s</td></tr></table>`,
+		name(n.Name), n.Line, html.EscapeString(source.Escape(source.Clip(strings.ReplaceAll(typing, "->", "→"), 2*longestName))))
 }

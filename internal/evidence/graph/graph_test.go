@@ -142,3 +142,33 @@ func TestWithoutGraphviz(t *testing.T) {
 		}
 	}
 }
+
+func TestLabelsNameWhatIsEmitted(t *testing.T) {
+	const terminals = " End. Terminals. p -> 1 $. q -> 1 $. u -> 1 $. v -> 1 $. w -> 1 $. End."
+	for rules, want := range map[string]string{
+		"S -> b (p e) (q S).":                                       "S:pr -> S:pr +q solid cycle",
+		"S -> b (p e) (F S). F x -> q (u x).":                       "S:pr -> S:pr +q +u solid cycle",
+		"S -> b (p e) (q (u (v (w S)))).":                           "S:pr -> S:pr +u +v +w … solid cycle",
+		"S -> p (F q). F f -> b (f e) (F (T f)). T f x -> f (f x).": "F:pr -> F:pr duplicates solid cycle",
+	} {
+		if dot, err := dotOf(decided("Grammar. "+rules+terminals, scheme.Options{})); !slices.Contains(edges(dot), want) {
+			t.Errorf("%s: got %v, %q", rules, err, edges(dot))
+		}
+	}
+}
+
+func TestTheCapCanBeLifted(t *testing.T) {
+	a := decided(chain(500, "b e (a R1)"), scheme.Options{})
+	for maxNodes, want := range map[int]int{-1: 1000, 1000: 1000, 100: 39} {
+		if picture, err := graph.Draw(t.Context(), a, maxNodes); err != nil || len(picture.Nodes) != want || picture.Total != 1000 {
+			t.Errorf("at most %d: got %d nodes, %v", maxNodes, len(picture.Nodes), err)
+		}
+	}
+}
+
+func TestLongTypesAreNamedAndDefinedOnce(t *testing.T) {
+	dot, err := dotOf(decided("Grammar. S -> F a a a e. F f g h x -> G f g h x. G f g h x -> f (g (h x)). End.", scheme.Options{}))
+	if text := string(dot); strings.Count(text, "np: τ1<") != 2 || strings.Count(text, "// τ1 = (pr, ") != 1 || strings.Contains(text, "τ2") {
+		t.Errorf("got %v\n%s", err, dot)
+	}
+}

@@ -34,7 +34,8 @@ type Node struct {
 // Edge leads from a typing to one that it assumes.
 type Edge struct {
 	From, To   int      // in Picture.Nodes
-	Productive []string // what is gained on the way
+	Productive []string // the letters gained on the way
+	Label      string   // the terminals gained, in words
 	Skipped    int      // how many typings it passes over
 	Role       Role
 }
@@ -60,7 +61,7 @@ func Draw(ctx context.Context, a *analysis.Analysis, maxNodes int) (*Picture, er
 		return nil, ErrNoFacts
 	}
 	s := a.Scheme()
-	p := &Picture{start: Node{Name: s.Rules[0].Name, Line: int(s.Rules[0].Pos.Line)}}
+	p := &Picture{start: Node{Name: s.Rules[0].Name, Line: int(s.Pos(0).Line)}}
 	roots := a.Typings(0)
 	g, lassos, err := read(ctx, a, roots)
 	if err != nil {
@@ -79,7 +80,8 @@ func Draw(ctx context.Context, a *analysis.Analysis, maxNodes int) (*Picture, er
 	}
 	p.caption = append(p.caption, "Solid edges are productive.")
 	if !chosen.whole {
-		p.caption = append(p.caption, fmt.Sprintf("Only %s shown: %d of %d typings.", part, len(p.Nodes), p.Total))
+		p.caption = append(p.caption, fmt.Sprintf("Only %s shown: %d of %d typings.", part, len(p.Nodes), p.Total),
+			"--graph-nodes raises the limit.")
 	}
 	if outcome.Status != eval.Fixpoint {
 		p.caption = append(p.caption, "The search stopped early: --full may find more typings.")
@@ -122,11 +124,18 @@ func (p *Picture) describe(ctx context.Context, chosen *selection, printer types
 		numbers[typing] = i
 		p.Nodes = append(p.Nodes, Node{
 			Name: rule.Name, Letters: printer.Letters(j.Own), Type: printer.Type(j.Type, g.Scheme.RuleSort(j.Rule)),
-			Line: int(rule.Pos.Line), Role: chosen.roles[typing],
+			Line: int(g.Scheme.Pos(j.Rule).Line), Role: chosen.roles[typing],
 		})
 	}
+	labels := newLabeller(g)
 	for _, e := range chosen.edges {
-		p.Edges = append(p.Edges, Edge{numbers[e.from], numbers[e.to], types.Names(g.Scheme, e.productive), e.skipped, e.role})
+		if ctx.Err() != nil {
+			break
+		}
+		p.Edges = append(p.Edges, Edge{
+			From: numbers[e.from], To: numbers[e.to], Productive: types.Names(g.Scheme, e.productive),
+			Label: labels.label(e.walk, e.productive), Skipped: e.skipped, Role: e.role,
+		})
 	}
 	return ctx.Err()
 }

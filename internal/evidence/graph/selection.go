@@ -22,6 +22,7 @@ type link struct {
 
 type edge struct {
 	link
+	walk       []int32 // its typings, both ends included
 	productive scheme.Letters
 	role       Role
 }
@@ -50,9 +51,17 @@ func newSelection(g *derivation.Graph, maxNodes int) *selection {
 
 // addProof selects the paths and cycles, and all else if there is room for it.
 func (s *selection) addProof(ctx context.Context, lassos []evidence.Lasso) {
+	length := 0
 	for _, l := range lassos {
-		s.addWalk(l.Path, OnPath)
-		s.addWalk(append(slices.Clip(l.Cycle), l.Cycle[0]), OnCycle)
+		length += len(l.Path) - 1 + len(l.Cycle)
+	}
+	shownAtEachEnd := length + 1
+	if length > s.maxNodes { // a path and a cycle have four ends, and should fit together
+		shownAtEachEnd = max(2, s.maxNodes/5)
+	}
+	for _, l := range lassos {
+		s.addWalk(l.Path, OnPath, shownAtEachEnd)
+		s.addWalk(append(slices.Clip(l.Cycle), l.Cycle[0]), OnCycle, shownAtEachEnd)
 	}
 	nodes, edges := len(s.nodes), len(s.edges)
 	if s.whole = !slices.ContainsFunc(s.edges, func(e edge) bool { return e.skipped > 0 }) && s.expand(ctx); !s.whole {
@@ -68,16 +77,15 @@ func (s *selection) addNearest(ctx context.Context, roots int) {
 	s.whole = s.expand(ctx)
 }
 
-// addWalk skips the middle of a long walk, so that a path and a cycle fit together.
-func (s *selection) addWalk(walk []int32, r Role) {
-	shownAtEachEnd := max(2, s.maxNodes/5)
+// addWalk skips the middle of a long walk.
+func (s *selection) addWalk(walk []int32, r Role, shownAtEachEnd int) {
 	s.addNode(walk[0], r)
 	for i := 0; i+1 < len(walk); {
 		next := i + 1
 		if i == shownAtEachEnd-1 {
 			next = max(next, len(walk)-shownAtEachEnd)
 		}
-		e := edge{link: link{walk[i], walk[next], next - i - 1}, role: r}
+		e := edge{link: link{walk[i], walk[next], next - i - 1}, walk: walk[i : next+1], role: r}
 		for ; i < next; i++ {
 			for _, found := range s.graph.Edges(walk[i]) {
 				if found.To == walk[i+1] {
@@ -98,7 +106,7 @@ func (s *selection) expand(ctx context.Context) bool {
 				return false
 			}
 			s.addNode(e.To, Aside)
-			s.addEdge(edge{link: link{from: s.nodes[i], to: e.To}, productive: e.Productive})
+			s.addEdge(edge{link: link{from: s.nodes[i], to: e.To}, walk: []int32{s.nodes[i], e.To}, productive: e.Productive})
 		}
 	}
 	return true

@@ -54,15 +54,39 @@ type item struct {
 	Children int    `json:"children,omitempty"`
 }
 
+// namedTerminals is how many terminals of one letter Summary counts apart.
+const namedTerminals = 4
+
+// Summary gives the counts in words. Of a letter that stands for several
+// terminals, it names only those that the outcome has.
+func (o *Outcome) Summary() string {
+	var counts []string
+	if len(o.Counts) > 1 || o.Counts[0] == 0 {
+		for i, n := range o.Counts {
+			counts = append(counts, fmt.Sprintf("%d %s", n, o.Scheme.Letters[i]))
+		}
+		return strings.Join(counts, " and ")
+	}
+	occurrences := make([]int64, len(o.Scheme.Terminals))
+	for _, n := range o.Nodes {
+		occurrences[n.Terminal]++
+	}
+	for i, t := range o.Scheme.Terminals {
+		if t.Letters != 0 && occurrences[i] > 0 {
+			counts = append(counts, fmt.Sprintf("%d %s", occurrences[i], t.Name))
+		}
+	}
+	if len(counts) > namedTerminals {
+		return fmt.Sprintf("%d counted terminals", o.Counts[0])
+	}
+	return strings.Join(counts, " and ")
+}
+
 // WriteText writes the counts, and then the outcome as a term: "b/2" takes the
 // second child of b, and the children of a * terminal are in parentheses.
 func (o *Outcome) WriteText(w io.Writer) error {
 	out := bufio.NewWriter(w) // keeps the first error for Flush
-	counts := make([]string, len(o.Counts))
-	for i, n := range o.Counts {
-		counts[i] = fmt.Sprintf("%d %s", n, o.Scheme.Letters[i])
-	}
-	_, _ = out.WriteString(source.Escape(fmt.Sprintf("%s: an outcome with %s", o.Scheme.File, strings.Join(counts, " and "))))
+	_, _ = out.WriteString(source.Escape(o.Scheme.File + ": an outcome with " + o.Summary()))
 	var open []int // the children still to end, for each terminal that has several
 	width, startsChild := lineWidth, false
 	for it := range o.Terminals() {

@@ -1,9 +1,11 @@
 package query
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math/bits"
 	"slices"
 	"strings"
 
@@ -14,28 +16,40 @@ import (
 
 // Explanation holds proof trees for the first facts that match an atom.
 type Explanation struct {
-	Trees []*Step
+	Trees []Tree
 	More  int // how many more facts match
+}
+
+// Tree is the top of a proof, and the terms at which its value rises, however deep.
+type Tree struct {
+	Root  *Step
+	Rises []*Step
+}
+
+// Extent says how much of a proof is unfolded.
+type Extent struct {
+	Depth        int
+	Unproductive bool // also the premises of steps whose value is 0
 }
 
 // maxTrees is how many matching facts Explain draws.
 const maxTrees = 3
 
-// Explain draws proof trees, depth levels deep, for a goal that is one atom.
+// Explain draws proof trees for a goal that is one atom.
 // For typed, judged and edge they are type derivations, with their productivity
 // values. For a user's relation they show the facts that each rule used.
-func (g *Goal) Explain(ctx context.Context, f *Facts, depth int) (*Explanation, error) {
+func (g *Goal) Explain(ctx context.Context, f *Facts, extent Extent) (*Explanation, error) {
 	atom, ok := g.body[0].(*datalog.Atom)
 	if !ok || atom.Negated || len(g.body) > 1 {
 		return nil, errors.New(`only one fact can be explained, such as typed("S", "pr", "r")`)
 	}
 	switch name := atom.Relation; {
 	case builtin(name) == nil:
-		return g.explainDefined(ctx, f, atom, depth)
+		return g.explainDefined(ctx, f, atom, extent)
 	case f == nil:
 		return nil, ErrNoScheme
 	case name == "typed" || name == "judged" || name == "edge":
-		return f.explainTyping(ctx, atom, depth)
+		return f.explainTyping(ctx, atom, extent)
 	}
 	return nil, fmt.Errorf("%s is no part of a type derivation; typed, judged, edge and your own relations can be explained", atom.Relation)
 }
@@ -66,15 +80,21 @@ func matches(atom *datalog.Atom, row []string) bool {
 
 // match is a fact to explain, with its columns to sort by.
 type match[Fact comparable] struct {
-	row  []string
-	fact Fact
+	row        []string
+	fact       Fact
+	productive int // in how many letters
 }
 
-func explainFirst[Fact comparable](atom *datalog.Atom, found []match[Fact], draw func(Fact) *Step) (*Explanation, error) {
+func explainFirst[Fact comparable](atom *datalog.Atom, found []match[Fact], draw func(Fact) Tree) (*Explanation, error) {
 	if len(found) == 0 {
 		return nil, fmt.Errorf("no derivation has a fact that matches %s", atom)
 	}
-	slices.SortFunc(found, func(a, b match[Fact]) int { return slices.Compare(a.row, b.row) })
+	slices.SortFunc(found, func(a, b match[Fact]) int {
+		if a.productive != b.productive { // those are what a user has come to see
+			return cmp.Compare(b.productive, a.productive)
+		}
+		return slices.Compare(a.row, b.row)
+	})
 	x := &Explanation{More: max(0, len(found)-maxTrees)}
 	for _, m := range found[:len(found)-x.More] {
 		x.Trees = append(x.Trees, draw(m.fact))
@@ -85,7 +105,7 @@ func explainFirst[Fact comparable](atom *datalog.Atom, found []match[Fact], draw
 // claim is a judgment, or the edge from it to another.
 type claim struct{ from, to int32 }
 
-func (f *Facts) explainTyping(ctx context.Context, atom *datalog.Atom, depth int) (*Explanation, error) {
+func (f *Facts) explainTyping(ctx context.Context, atom *datalog.Atom, extent Extent) (*Explanation, error) {
 	name, ok := atom.Args[0].(*datalog.Symbol)
 	if !ok {
 		return nil, fmt.Errorf("give the nonterminal in quotes, as the first argument of %s", atom.Relation)
@@ -109,7 +129,7 @@ func (f *Facts) explainTyping(ctx context.Context, atom *datalog.Atom, depth int
 	var found []match[claim]
 	consider := func(row []string, c claim) {
 		if p.best[c.from] != nil && matches(atom, row) {
-			found = append(found, match[claim]{row, c})
+			found = append(found, match[claim]{row, c, bits.OnesCount8(uint8(g.Judgments[c.from].Own))})
 		}
 	}
 	for i, j := range g.Judgments {
@@ -128,18 +148,22 @@ func (f *Facts) explainTyping(ctx context.Context, atom *datalog.Atom, depth int
 			}, claim{from, derivation.None})
 		}
 	}
-	return explainFirst(atom, found, func(c claim) *Step {
+	return explainFirst(atom, found, func(c claim) Tree {
 		root := p.best[c.from]
 		if c.to != derivation.None {
 			root = p.through(c.from, c.to)
 		}
-		return unfold(root, depth, proofPrinter{&f.notation, g}.expand)
+		printer, worth := proofPrinter{&f.notation, g}, (*proof).matters
+		if extent.Unproductive {
+			worth = nil
+		}
+		return Tree{unfold(root, extent.Depth, printer.expand, worth), printer.rises(root)}
 	})
 }
 
 // explainDefined runs the goal with provenance. Nothing is retracted there, so a
 // fact's first firing has only older premises.
-func (g *Goal) explainDefined(ctx context.Context, f *Facts, atom *datalog.Atom, depth int) (*Explanation, error) {
+func (g *Goal) explainDefined(ctx context.Context, f *Facts, atom *datalog.Atom, extent Extent) (*Explanation, error) {
 	var options eval.Options
 	for _, declared := range g.program.Relations {
 		options.Traced = append(options.Traced, declared.Name)
@@ -157,18 +181,18 @@ func (g *Goal) explainDefined(ctx context.Context, f *Facts, atom *datalog.Atom,
 	for tuple := range relation.Rows() {
 		if row := formatRow(declarations[relation].Columns, tuple, &e.Symbols, plain); matches(atom, row) {
 			fact, _ := relation.Find(tuple...)
-			found = append(found, match[eval.Fact]{row, fact})
+			found = append(found, match[eval.Fact]{row: row, fact: fact})
 		}
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
 	}
-	return explainFirst(atom, found, func(root eval.Fact) *Step {
-		return unfold(root, depth, func(fact eval.Fact) (step *Step, oldest []eval.Fact) {
+	return explainFirst(atom, found, func(root eval.Fact) Tree {
+		return Tree{Root: unfold(root, extent.Depth, func(fact eval.Fact) (step *Step, oldest []eval.Fact) {
 			declared := declarations[e.RelationOf(fact)]
 			e.Firings(fact, func(premises []eval.Fact) { oldest = append(oldest[:0], premises...) })
 			values := formatRow(declared.Columns, e.Tuple(fact, nil), &e.Symbols, quote)
 			return &Step{Subject: declared.Name + "(" + strings.Join(values, ", ") + ")"}, oldest
-		})
+		}, nil)}
 	})
 }

@@ -20,6 +20,7 @@ type Facts struct {
 	analysis *analysis.Analysis
 	// These indexes are made when a goal first needs them.
 	users, passers [][]int32
+	cycles         map[int32][]onCycle
 	unsafeIn       map[int32][]scheme.UnsafeTerm
 }
 
@@ -188,7 +189,7 @@ func (r *reader) flows(rule int32) {
 func (r *reader) unsafe(rule int32) {
 	if r.unsafeIn == nil {
 		r.unsafeIn = map[int32][]scheme.UnsafeTerm{}
-		for _, u := range r.scheme.Unsafe {
+		for u := range r.scheme.UnsafeTerms() {
 			r.unsafeIn[u.Rule] = append(r.unsafeIn[u.Rule], u)
 		}
 	}

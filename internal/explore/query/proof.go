@@ -19,8 +19,8 @@ type proof struct {
 	// value is the productivity value for each letter. It is never changed, and
 	// nil if all are zero.
 	value []*big.Int
-	// sought marks the typing that an edge leads to.
-	sought bool
+	// sought marks the typing that an edge leads to, and onTheWay the proofs above it.
+	sought, onTheWay bool
 }
 
 // prover picks one proof for each judgment of a graph.
@@ -141,6 +141,9 @@ func addValues(a, b []*big.Int) []*big.Int {
 	return sum
 }
 
+// matters reports whether a proof has a positive value, or leads to the typing that is sought.
+func (made *proof) matters() bool { return made.value != nil || made.onTheWay }
+
 func (made *proof) total() *big.Int {
 	if len(made.value) == 1 {
 		return made.value[0]
@@ -192,7 +195,7 @@ func (p *prover) through(from, to int32) *proof {
 	made := &below
 	for at := end; at.from != nil; at = at.from {
 		above := p.fire(at.from.judgment, at.firing)
-		above.premises[at.side] = made
+		above.premises[at.side], above.onTheWay = made, true
 		p.weigh(above)
 		made = above
 	}

@@ -3,6 +3,7 @@ package query
 import (
 	"fmt"
 	"math/big"
+	"strings"
 	"testing"
 
 	"infsat-dl/internal/analysis/derivation"
@@ -52,7 +53,7 @@ func TestProofsExistAndHaveTheirFlags(t *testing.T) {
 			if j.Kind != derivation.Typing {
 				continue
 			}
-			unfold(p.best[i], 3, proofPrinter{&f.notation, g}.expand)
+			unfold(p.best[i], 3, proofPrinter{&f.notation, g}.expand, nil)
 			for _, e := range g.Edges(int32(i)) {
 				edges++
 				made := p.through(int32(i), e.To)
@@ -74,11 +75,11 @@ func explain(t *testing.T, f *Facts, fact string, depth int) *Step {
 	if err != nil {
 		t.Fatal(err)
 	}
-	x, err := goal.Explain(t.Context(), f, depth)
+	x, err := goal.Explain(t.Context(), f, Extent{Depth: depth})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return x.Trees[0]
+	return x.Trees[0].Root
 }
 
 func TestValueIsTheLargestCountWithoutDuplication(t *testing.T) {
@@ -117,5 +118,12 @@ func TestHugeValuesAndTrees(t *testing.T) {
 	}
 	if len(steps) > 10*levels || !repeated {
 		t.Errorf("shared subtrees were unfolded again, in %d steps", len(steps))
+	}
+}
+
+func TestHugeValuesAreRounded(t *testing.T) {
+	huge, _ := new(big.Int).SetString("31415926"+strings.Repeat("0", 5000), 10)
+	if got := decimal(huge); got != "about 3.1416e5007" {
+		t.Errorf("got %s", got)
 	}
 }

@@ -113,7 +113,7 @@ func TestEveryFactPrintsApartAndCanBePastedBack(t *testing.T) {
 			}
 		}
 	})
-	for _, name := range []string{"typed", "edge", "flows", "unsafe", "judged", "partial", "avail", flowsFrom} {
+	for _, name := range []string{"typed", "edge", "productiveCycle", "flows", "unsafe", "judged", "partial", "avail", flowsFrom} {
 		if !seen[name] {
 			t.Errorf("no scheme had a fact of %s", name)
 		}
@@ -259,7 +259,7 @@ func FuzzEnter(f *testing.F) {
 			ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
 			defer cancel()
 			_, _ = goal.Run(ctx, nil) // division by zero and the time limit are errors
-			_, _ = goal.Explain(ctx, nil, 3)
+			_, _ = goal.Explain(ctx, nil, Extent{Depth: 3})
 		}
 	})
 }

@@ -29,18 +29,26 @@ func commands() []command {
 			summary: "show the verdict, and what it rests on"},
 		{name: "continue", run: (*repl).goOn,
 			summary: "go on to the fixpoint, after Ctrl-C or a limit"},
+		{name: "witness", usage: "[N]", run: (*repl).witness, needsScheme: true,
+			summary: "show an outcome with at least N of each letter",
+			more:    "N is 3 unless you give it."},
+		{name: "scheme", run: (*repl).scheme, needsScheme: true,
+			summary: "show the whole scheme, with your edits"},
 		{name: "rule", usage: "NAME", run: (*repl).rule, needsScheme: true, complete: (*repl).nonterminals,
 			summary: "show a nonterminal's rule",
 			more:    "It is shown as it is analysed: with all its parameters, and its functions lifted out."},
 		{name: "sort", usage: "NAME", run: (*repl).sort, needsScheme: true, complete: (*repl).nonterminals,
 			summary: "show a nonterminal's sort and order"},
-		{name: "types", usage: "NAME", run: (*repl).types, needsScheme: true, complete: (*repl).nonterminals,
-			summary: "show a nonterminal's typings"},
+		{name: "types", usage: "NAME|NUMBER", run: (*repl).types, needsScheme: true, complete: (*repl).nonterminals,
+			summary: "show a nonterminal's typings, or spell out a type",
+			more:    "A long type is shown by a name such as τ3, and :types 3 or :types τ3 defines it."},
 		{name: "explain", usage: "FACT|NAME [DEPTH]", run: (*repl).explain, complete: (*repl).explainable,
 			summary: "show a proof tree, with its productivity values",
 			more: "FACT is of typed, judged, edge or a relation of your own, and may have _ for a value.\n" +
-				"NAME stands for typed(\"NAME\", _, _). DEPTH is 4 unless you give it.\n" +
-				"  :explain S 8\n  :explain edge(\"F\", _, _, \"F\", _, _, \"pr\")"},
+				"NAME stands for typed(\"NAME\", _, _). DEPTH is 6 unless you give it.\n" +
+				"The margin has each step's value, and ▲ marks where it rises. After the fact,\n" +
+				"--all unfolds the steps with the value 0 too, and --types shows the type of each term.\n" +
+				"  :explain S 8 --types\n  :explain edge(\"F\", _, _, \"F\", _, _, \"pr\")"},
 		{name: "relations", usage: "[NAME]", run: (*repl).relations, complete: (*repl).relationNames,
 			summary: "list the relations with their sizes"},
 		{name: "graph", usage: "FILE", run: (*repl).graph, needsScheme: true, takesFile: true,
@@ -48,12 +56,15 @@ func commands() []command {
 		{name: "set", usage: "RULE", run: (*repl).set, needsScheme: true, complete: (*repl).nonterminals,
 			summary: "replace a rule of the scheme, or add one",
 			more:    "The file changes only with :save.\n  :set Twice f x -> f (f x)."},
+		{name: "terminal", usage: "DECLARATION", run: (*repl).terminal, needsScheme: true,
+			summary: "declare a terminal, or change its declaration",
+			more:    "Give its number of children, then $ to count it or * if it needs them all.\n  :terminal send -> 1 $."},
 		{name: "drop", usage: "NAME", run: (*repl).drop, needsScheme: true, complete: (*repl).nonterminals,
 			summary: "remove a rule of the scheme"},
 		{name: "reload", run: (*repl).reload,
 			summary: "read the file again"},
 		{name: "undo", run: (*repl).undo,
-			summary: "take back the last :set, :drop, :reload or :load"},
+			summary: "take back the last edit, :reload or :load"},
 		{name: "save", usage: "[FILE]", run: (*repl).save, needsScheme: true, takesFile: true,
 			summary: "write the scheme, comments and all",
 			more:    "It will not replace text that the REPL has not seen. :save! does."},
@@ -64,8 +75,8 @@ func commands() []command {
 		{name: "forget", usage: "NAME...|NUMBER|*", run: (*repl).forget, complete: (*repl).ownRelations,
 			summary: "remove relations of your own, one rule, or all"},
 		{name: "limit", usage: "[WHAT VALUE]", run: (*repl).limit, complete: (*repl).limitNames,
-			summary: "show or change the limits: rows, time and memory",
-			more:    "0 is no limit.\n  :limit rows 100\n  :limit time 30s\n  :limit memory 4GiB"},
+			summary: "show or change the limits: rows, nodes, time and memory",
+			more:    "rows is for answers, and nodes for :graph. 0 is no limit.\n  :limit rows 100\n  :limit time 30s\n  :limit memory 4GiB"},
 		{name: "help", usage: "[COMMAND|goals]", run: (*repl).help, complete: (*repl).topics,
 			summary: "show this, or more on one topic"},
 		{name: "quit", run: (*repl).quit,
@@ -84,7 +95,7 @@ func lookUp(name string) (*command, error) {
 			begun = append(begun, c.name)
 		}
 	}
-	if len(begun) == 1 {
+	if len(begun) == 1 || name == "t" { // which has always been :types
 		name = begun[0]
 	}
 	if i := slices.Index(names, name); i >= 0 {

@@ -77,7 +77,7 @@ func (r *repl) explainable(word string) []string {
 
 func (r *repl) topics(word string) []string { return append(r.commandNames(word), "goals") }
 
-func (*repl) limitNames(string) []string { return []string{"rows ", "time ", "memory "} }
+func (*repl) limitNames(string) []string { return []string{"rows ", "nodes ", "time ", "memory "} }
 
 func (*repl) files(word string) (paths []string) {
 	dir, base := filepath.Split(word)

@@ -20,6 +20,14 @@ func (r *repl) set(ctx context.Context, rule string) error {
 	return r.edit(ctx, text, ":set "+source.Clip(strings.Join(strings.Fields(rule), " "), 60))
 }
 
+func (r *repl) terminal(ctx context.Context, declaration string) error {
+	text, err := scheme.SetTerminal(r.current.text, declaration)
+	if err != nil {
+		return err
+	}
+	return r.edit(ctx, text, ":terminal "+source.Clip(declaration, 60))
+}
+
 func (r *repl) drop(ctx context.Context, name string) error {
 	name = bareName(name)
 	text, err := scheme.DropRule(r.current.text, name)
@@ -53,13 +61,15 @@ func (r *repl) reportChange(was *check.Result, before *check.Typings) {
 	r.printf("%s Facts: %s derived, %s reused. Typings: %s gained, %s lost.", verdict,
 		humanize.Comma(r.result.Stats.Derived), humanize.Comma(r.result.Stats.Reused),
 		humanize.Comma(int64(len(gained))), humanize.Comma(int64(len(lost))))
+	named := r.typeNames.Len()
 	r.listTypings("+", gained)
 	r.listTypings("-", lost)
+	r.noteTypeNames(named)
 }
 
 func (r *repl) listTypings(sign string, rows []check.Typing) {
 	for _, row := range rows[:min(len(rows), shownChanges)] {
-		r.printf(`  %s typed("%s", "%s", "%s")`, sign, row.Nonterminal, row.Letters, row.Type)
+		r.printf(`  %s typed("%s", "%s", "%s")`, sign, row.Nonterminal, row.Letters, r.typeNames.Type(row.Type))
 	}
 	if len(rows) > shownChanges {
 		r.printf("  %s … and %s more", sign, humanize.Comma(int64(len(rows)-shownChanges)))

@@ -13,6 +13,8 @@ import (
 	"infsat-dl/check"
 	"infsat-dl/internal/base/limit"
 	"infsat-dl/internal/base/source"
+	"infsat-dl/internal/evidence/graph"
+	"infsat-dl/internal/evidence/shorthand"
 	"infsat-dl/internal/explore/query"
 	"infsat-dl/internal/report"
 )
@@ -46,6 +48,9 @@ type repl struct {
 	workspace
 	rules check.Rules
 	rows  int // how many answers to show; 0 for all
+	nodes int // how many a graph may have; 0 for all
+	// typeNames outlast edits, so that a name on the screen keeps its meaning.
+	typeNames shorthand.Names
 
 	interactive bool
 	progress    *report.Progress
@@ -58,7 +63,7 @@ type repl struct {
 func newREPL(config Config) *repl {
 	// Goals that need no scheme are put to a session that has none.
 	empty := workspace{session: check.NewSession(check.Options{})}
-	return &repl{Config: config, workspace: empty, rows: defaultRows, progress: report.NewProgress(config.Err)}
+	return &repl{Config: config, workspace: empty, rows: defaultRows, nodes: graph.DefaultMaxNodes, progress: report.NewProgress(config.Err)}
 }
 
 // Run reads entries until the input ends, the user quits or ctx ends. A mistake
@@ -109,6 +114,7 @@ func (r *repl) attempt(ctx context.Context, run func(context.Context) error) {
 		defer close(watched)
 		select {
 		case <-r.Interrupts:
+			r.acknowledgeInterrupt()
 			cancel(errInterrupted)
 		case <-ctx.Done():
 		}
@@ -127,6 +133,13 @@ func (r *repl) attempt(ctx context.Context, run func(context.Context) error) {
 		r.complain(context.Cause(limited))
 	} else if err != nil {
 		r.complain(err)
+	}
+}
+
+// acknowledgeInterrupt shows at once that Ctrl-C was seen, as stopping may take a moment.
+func (r *repl) acknowledgeInterrupt() {
+	if r.interactive {
+		_, _ = io.WriteString(r.Err, " stopping…\n") // after the ^C that the terminal has shown
 	}
 }
 
@@ -162,6 +175,10 @@ func (r *repl) ask(ctx context.Context, goal *check.Query) error {
 	if err != nil {
 		return err
 	}
+	return r.showAnswers(ctx, answers)
+}
+
+func (r *repl) showAnswers(ctx context.Context, answers *check.Answers) error {
 	for _, note := range answers.Notes {
 		r.println("note: " + note)
 	}
@@ -189,9 +206,6 @@ func (r *repl) complain(err error) {
 	switch {
 	case errors.Is(err, errInterrupted):
 		text = err.Error()
-		if r.interactive {
-			text = "\n" + text // the terminal has shown ^C
-		}
 	case errors.Is(err, check.ErrNoScheme):
 		text += "; :load FILE loads one"
 	case errors.Is(err, limit.ErrTime), errors.Is(err, limit.ErrMemory):

@@ -59,7 +59,7 @@ func (r *repl) limit(_ context.Context, argument string) error {
 	if argument != "" {
 		what, value, _ := strings.Cut(argument, " ")
 		if !r.setLimit(what, strings.TrimSpace(value)) {
-			return errors.New("want :limit rows 100, :limit time 30s or :limit memory 4GiB; 0 is no limit")
+			return errors.New("want :limit rows 100, :limit nodes 200, :limit time 30s or :limit memory 4GiB; 0 is no limit")
 		}
 	}
 	orNone := func(limited bool, text string) string {
@@ -68,7 +68,7 @@ func (r *repl) limit(_ context.Context, argument string) error {
 		}
 		return text
 	}
-	r.printf("rows %s, time %s, memory %s", orNone(r.rows > 0, strconv.Itoa(r.rows)),
+	r.printf("rows %s, nodes %s, time %s, memory %s", orNone(r.rows > 0, strconv.Itoa(r.rows)), orNone(r.nodes > 0, strconv.Itoa(r.nodes)),
 		orNone(r.Options.Timeout > 0, r.Options.Timeout.String()), orNone(r.Options.MaxMemory > 0, report.Size(r.Options.MaxMemory)))
 	return nil
 }
@@ -78,6 +78,11 @@ func (r *repl) setLimit(what, value string) bool {
 	case "rows":
 		if n, err := strconv.Atoi(value); err == nil && n >= 0 {
 			r.rows = n
+			return true
+		}
+	case "nodes":
+		if n, err := strconv.Atoi(value); err == nil && n >= 0 {
+			r.nodes = n
 			return true
 		}
 	case "time":

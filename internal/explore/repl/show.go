@@ -1,24 +1,25 @@
 package repl
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/dustin/go-humanize"
 
 	"infsat-dl/check"
-	"infsat-dl/datalog"
+	"infsat-dl/internal/base/source"
 	"infsat-dl/internal/evidence/graph"
 	"infsat-dl/internal/report"
 )
 
 func (r *repl) verdict(context.Context, string) error {
 	err := report.Result(r.Out, r.result)
+	report.Warnings(r.Err, r.result)
 	r.noteIncomplete()
 	return err
 }
@@ -55,60 +56,31 @@ func (r *repl) sort(_ context.Context, name string) error {
 	return err
 }
 
-func (r *repl) types(ctx context.Context, name string) error {
-	n, err := r.session.Nonterminal(bareName(name))
-	if err != nil {
-		return err
-	}
-	goal, err := check.ParseQuery("input", "typed("+datalog.Quote(n.Name)+", Letters, Type)", nil)
-	if err != nil {
-		return err
-	}
-	return r.ask(ctx, goal)
+// scheme prints the text as :save would write it, less its encoding.
+func (r *repl) scheme(context.Context, string) error {
+	text, _ := source.Decode(r.current.text)
+	r.printLines(strings.NewReplacer("\r\n", "\n", "\r", "\n", "\t", "    ").Replace(string(text)))
+	return nil
 }
 
-// defaultDepth shows a rule's body and the typings that it uses, on most screens.
-const defaultDepth = 4
+// defaultAtLeast is enough to go round most cycles more than once.
+const defaultAtLeast = 3
 
-func (r *repl) explain(ctx context.Context, argument string) error {
-	fact, depth := strings.TrimSuffix(argument, "."), defaultDepth
-	if at := strings.LastIndexFunc(fact, unicode.IsSpace); at >= 0 {
-		if n, err := strconv.Atoi(fact[at+1:]); err == nil && n < 0 {
-			return errors.New("the depth cannot be negative")
-		} else if err == nil {
-			fact, depth = strings.TrimSpace(fact[:at]), n
+func (r *repl) witness(ctx context.Context, argument string) error {
+	options := check.WitnessOptions{AtLeast: defaultAtLeast}
+	if argument != "" {
+		var err error
+		if options.AtLeast, err = strconv.ParseInt(strings.TrimSuffix(argument, "."), 10, 64); err != nil || options.AtLeast < 0 {
+			return errors.New("want how many of each letter the outcome should have, as in :witness 5")
 		}
 	}
-	if !strings.Contains(fact, "(") {
-		fact = "typed(" + datalog.Quote(bareName(fact)) + ", _, _)"
-	}
-	goal, err := check.ParseQuery("input", fact, &r.rules)
-	if err != nil {
+	witness, err := r.session.Witness(ctx, options)
+	if errors.Is(err, check.ErrStepLimit) {
+		return fmt.Errorf("%w; ask for fewer, or use the command witness with --max-steps", err)
+	} else if err != nil {
 		return err
 	}
-	r.noteIncomplete()
-	x, err := r.session.Explain(ctx, goal, depth)
-	if err != nil {
-		return err
-	}
-	anyCut := false
-	for i, root := range x.Derivations {
-		tree, cut := report.Tree(root)
-		anyCut = anyCut || cut
-		if i > 0 {
-			r.println("")
-		}
-		for _, line := range tree {
-			r.println(line)
-		}
-	}
-	if anyCut {
-		r.printf("… marks what goes on below depth %d; a number after the fact sets the depth.", depth)
-	}
-	if x.More > 0 {
-		r.printf("%s not shown; give more of the values to choose among them.", report.Count(x.More, "more matching fact"))
-	}
-	return nil
+	return witness.WriteText(r.Out)
 }
 
 func (r *repl) relations(ctx context.Context, name string) error {
@@ -172,7 +144,7 @@ func (r *repl) graph(ctx context.Context, argument string) error {
 	if !r.session.Complete() {
 		return errors.New("the facts are not the fixpoint; :continue goes on")
 	}
-	drawn, err := r.session.Graph(ctx, check.GraphOptions{})
+	drawn, err := r.session.Graph(ctx, check.GraphOptions{MaxNodes: cmp.Or(r.nodes, -1)})
 	if err != nil {
 		return err
 	}

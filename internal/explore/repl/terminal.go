@@ -2,6 +2,7 @@ package repl
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -19,15 +20,23 @@ import (
 type terminal struct {
 	editor  *liner.State
 	history string
+	// edits is false on a terminal too plain for the editor, which then reads whole lines.
+	edits      bool
+	stopFilter func()
 }
 
 func (r *repl) openInput() lineSource {
 	// The editor knows only the process's own input and output.
-	r.interactive = r.In == os.Stdin && r.Out == os.Stdout && term.IsTerminal(int(os.Stdin.Fd())) && hasWidth(os.Stdout)
+	r.interactive = r.In == os.Stdin && r.Out == os.Stdout && term.IsTerminal(int(os.Stdin.Fd())) && columnsOf(os.Stdout) > 0
 	if !r.interactive {
 		return pipe{bufio.NewReader(r.In)}
 	}
-	t := &terminal{editor: liner.NewLiner(), history: r.History}
+	t := &terminal{history: r.History, edits: liner.TerminalSupported(), stopFilter: func() {}}
+	if t.edits {
+		t.editor, t.stopFilter = newEditor()
+	} else {
+		t.editor = liner.NewLiner()
+	}
 	t.editor.SetCtrlCAborts(true)
 	t.editor.SetMultiLineMode(true)
 	t.editor.SetTabCompletionStyle(liner.TabPrints)
@@ -38,13 +47,32 @@ func (r *repl) openInput() lineSource {
 	return t
 }
 
-func hasWidth(f *os.File) bool {
-	width, _, err := term.GetSize(int(f.Fd()))
-	return err == nil && width > 0
+// columnsOf returns the width of a terminal, or 0 for anything else.
+func columnsOf(w io.Writer) int {
+	if f, ok := w.(*os.File); ok {
+		if width, _, err := term.GetSize(int(f.Fd())); err == nil {
+			return width
+		}
+	}
+	return 0
+}
+
+// pipeWidth is how wide trees are drawn where there is no terminal to measure.
+const pipeWidth = 100
+
+// width returns the most characters that a line should have.
+func (r *repl) width() int { return cmp.Or(columnsOf(r.Out), pipeWidth) }
+
+func (t *terminal) bracketPastes(setting string) {
+	if t.edits {
+		fmt.Print(setting)
+	}
 }
 
 func (t *terminal) readLine(prompt string) (string, error) {
+	t.bracketPastes(bracketsOn)
 	line, err := t.editor.Prompt(prompt)
+	t.bracketPastes(bracketsOff)
 	switch {
 	case errors.Is(err, liner.ErrPromptAborted):
 		return "", errAbandoned
@@ -60,7 +88,11 @@ func (t *terminal) remember(entry string) {
 	appendHistory(t.history, entry)
 }
 
-func (t *terminal) close() { _ = t.editor.Close() } // it fails only if the terminal is gone
+func (t *terminal) close() {
+	t.bracketPastes(bracketsOff) // a signal may have come at the prompt
+	_ = t.editor.Close()         // it fails only if the terminal is gone
+	t.stopFilter()
+}
 
 // oneLine joins an entry's lines, less the comments that would swallow the next.
 func oneLine(entry string) string {

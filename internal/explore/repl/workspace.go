@@ -63,6 +63,9 @@ func (r *repl) adopt(ctx context.Context, v version) error {
 	if err == nil && result.Rules == 0 {
 		err = fmt.Errorf("%w before %s was analysed", context.Cause(ctx), v.path)
 	}
+	if err == nil && r.Options.Strict && len(result.Warnings) > 0 {
+		err = r.refuse(ctx, session, result)
+	}
 	if err != nil {
 		if session != r.session {
 			err = errors.Join(err, session.Close())
@@ -81,6 +84,16 @@ func (r *repl) adopt(ctx context.Context, v version) error {
 	return nil
 }
 
+// refuse turns a version down for its warnings. The session, which has checked it,
+// goes back to the current one.
+func (r *repl) refuse(ctx context.Context, session *check.Session, result *check.Result) (err error) {
+	report.Warnings(r.Err, result)
+	if session == r.session {
+		_, err = session.Check(context.WithoutCancel(ctx), r.current.path, r.current.text)
+	}
+	return errors.Join(errors.New("--strict allows no warning"), err)
+}
+
 // change adopts a version, says what that changed, and stores the facts.
 // adopted is called once the version is the current one.
 func (r *repl) change(ctx context.Context, v version, adopted func()) error {
@@ -93,9 +106,6 @@ func (r *repl) change(ctx context.Context, v version, adopted func()) error {
 		return err
 	}
 	adopted()
-	if r.interactive && errors.Is(context.Cause(ctx), errInterrupted) {
-		r.println("") // the terminal has shown ^C
-	}
 	if err := report.Result(r.Out, r.result); err != nil {
 		return err
 	}
@@ -103,6 +113,7 @@ func (r *repl) change(ctx context.Context, v version, adopted func()) error {
 		r.typings = r.session.Typings()
 		r.reportChange(was, before)
 	}
+	report.Warnings(r.Err, r.result)
 	r.noteIncomplete()
 	if err := r.session.Save(ctx); err != nil {
 		return fmt.Errorf("the facts were not stored: %w", err)
