@@ -17,10 +17,10 @@ import (
 
 // batchFlags are the flags of batch.
 type batchFlags struct {
-	job                 *jobFlags
-	pool                poolFlags
-	nats                natsFlags
-	output, list, table string
+	job                       *jobFlags
+	pool                      poolFlags
+	nats                      natsFlags
+	output, list, table, page string
 }
 
 func newBatchCommand() *cobra.Command {
@@ -40,7 +40,7 @@ Exit codes: 0 done; 1 interrupted; 2 some row is an error that was not expected,
 or the batch could not run; 3 some answer differs from the table's.`,
 		Example: `  infsat-dl batch schemes/ --output results.csv --timeout 1m --max-memory 4GiB
   find . -name '*.hrs' | infsat-dl batch --files-from - --count read --output read.jsonl
-  infsat-dl batch --questions expected.tsv --output results.csv
+  infsat-dl batch --questions expected.tsv --output results.csv --html results.html
   infsat-dl batch schemes/ --output results.jsonl --nats nats://HOST:4222`,
 		RunE: f.run,
 	}
@@ -48,6 +48,7 @@ or the batch could not run; 3 some answer differs from the table's.`,
 	fs.StringVarP(&f.output, "output", "o", "", "write the rows to `FILE`, a .jsonl or .csv, and resume from it")
 	fs.StringVar(&f.list, "files-from", "", "also check the paths listed in `FILE`, or on standard input if that is -")
 	fs.StringVar(&f.table, "questions", "", "ask the questions in `TABLE.tsv`, each with its own flags, and compare the answers")
+	fs.StringVar(&f.page, "html", "", "also write `OUT.html`, a page with a table that sorts and a plot of times")
 	fs.AddFlagSet(f.job.set)
 	f.job.addStore(cmd)
 	f.pool.add(cmd)
@@ -62,6 +63,11 @@ func (f *batchFlags) run(cmd *cobra.Command, paths []string) error {
 	}
 	if f.output == "" {
 		return usagef("missing --output")
+	}
+	if cmd.Flags().Changed("html") {
+		if err := f.checkPagePath(); err != nil {
+			return err
+		}
 	}
 	b := batch.Batch{Output: f.output, Settings: settings, Progress: newBatchProgress(cmd)}
 	if cmd.Flags().Changed("questions") {
@@ -97,10 +103,12 @@ func (f *batchFlags) run(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
-	if _, err := fmt.Fprintln(cmd.OutOrStdout(), summary); err != nil {
-		return err
+	if _, err = fmt.Fprintln(cmd.OutOrStdout(), summary); err == nil && f.page != "" {
+		err = f.writePage(summary)
 	}
 	switch {
+	case err != nil:
+		return err
 	case summary.Left() > 0:
 		return exitWith(exitUndecided, nil)
 	case len(summary.Differences) > 0:

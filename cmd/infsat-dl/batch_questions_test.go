@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
@@ -53,6 +54,22 @@ func TestQuestionsExitCodes(t *testing.T) {
 	ask("--count missing").expect(t, exitBadInput, "1 error", "missing")
 	ask("--count open\tbounded", "--count", "read").expect(t, exitOK, "1 of 1", "")
 	ask("\tunbounded", "--count", "read").expect(t, exitOK, "1 of 1", "")
+}
+
+func TestPageHasTheRowsOfEarlierRuns(t *testing.T) {
+	f := questionsFolder(t)
+	f.write("t.tsv", "file\tflags\tmax\nsuite/true.hrs\t--count open,true\t7")
+	for _, output := range []string{"out.csv", "out.jsonl"} {
+		command := []string{"batch", "--questions", "t.tsv", "-o", output}
+		f.start(command...).wait()
+		f.start(append(command, "--html", output+".html")...).wait().expect(t, exitUnexpected, "1 already done", "")
+		html, err := os.ReadFile(filepath.Join(f.dir, output+".html"))
+		for _, want := range []string{"count=open,true", ">2<", "expected max 7, got bounded with max 2", "1 of 1 were decided"} {
+			if err != nil || !strings.Contains(string(html), want) {
+				t.Errorf("%s: no %q in the page: %v", output, want, err)
+			}
+		}
+	}
 }
 
 // A flag that check gains must change the options of a job, or be listed here.

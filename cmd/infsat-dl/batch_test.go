@@ -237,6 +237,8 @@ func TestBatchUsage(t *testing.T) {
 		"batch . -o x.csv":                       "no schemes",
 		"batch . -o x.csv --questions t.tsv":     "the table names the files",
 		"batch -o x.csv --questions=":            "needs a table",
+		"batch . -o x.csv --html x.csv":          "must end in .html",
+		"batch . -o x.csv --html none/x.html":    "writing none/x.html",
 		"batch . -o x.csv --jobs 0":              "at least 1",
 		"batch . -o x.csv --nats=":               "no default",
 		"batch . -o x.csv --nats= --db d":        "to each worker",

@@ -28,9 +28,15 @@ type Summary struct {
 	Differences    []string
 	ExpectedErrors int
 
-	// Rows are the current rows, in the order in which they were asked for. Of
-	// each Result they have only what a CSV file keeps.
-	Rows []Row
+	// Rows are the current rows, in the order in which they were asked for. Their
+	// results may lack details that a CSV file does not keep.
+	Rows []ComparedRow
+}
+
+// A ComparedRow is a row and, if a table expects another, how the two differ.
+type ComparedRow struct {
+	Row
+	Difference string
 }
 
 // Left is the number of files or questions that have no current row.
@@ -60,17 +66,18 @@ func (s *Summary) conclude(items []*item) {
 		if it.row == nil {
 			continue
 		}
-		row := it.row.Row
+		row := ComparedRow{Row: it.row.Row}
 		row.File = it.Name // a CSV file may spell it otherwise
-		s.Rows = append(s.Rows, row)
 		for _, q := range it.questions {
 			if q.comparesVerdict() || q.Max != "" {
 				s.Compared++
 			}
-			if difference := q.difference(row); difference != "" {
-				s.Differences = append(s.Differences, difference)
+			if difference := q.difference(row.Row); difference != "" {
+				asked := strings.TrimSpace(it.Name + " " + it.Settings.question())
+				s.Differences, row.Difference = append(s.Differences, q.Place+": "+asked+": "+difference), difference
 			}
 		}
+		s.Rows = append(s.Rows, row)
 		if row.Verdict == Error && slices.ContainsFunc(it.questions, func(q Question) bool { return q.Verdict == Error }) {
 			s.ExpectedErrors++
 		}

@@ -137,8 +137,7 @@ func (q Question) difference(row Row) string {
 	case got == string(check.Unknown):
 		got += " (" + row.Reason + ")"
 	}
-	asked := strings.TrimSpace(nameOf(q.Path) + " " + q.Settings.question())
-	return fmt.Sprintf("%s: %s: expected %s, got %s", q.Place, asked, strings.Join(expected, " with "), got)
+	return fmt.Sprintf("expected %s, got %s", strings.Join(expected, " with "), got)
 }
 
 // maxDigits keeps a difference on one line; a count can have millions of digits.
