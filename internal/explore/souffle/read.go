@@ -139,5 +139,11 @@ func (f *factReader) shape() string {
 	if len(f.tuple) == 1 {
 		return f.relation.Name + " has one column"
 	}
-	return fmt.Sprintf("%s has %d columns, separated by %q", f.relation.Name, len(f.tuple), f.delimiter)
+	shape := fmt.Sprintf("%s has %d columns, separated by %q", f.relation.Name, len(f.tuple), f.delimiter)
+	for _, other := range []string{"\t", ";", ",", "|", " "} {
+		if !bytes.Contains(f.line, f.delimiter) && bytes.Count(f.line, []byte(other)) == len(f.tuple)-1 {
+			return fmt.Sprintf("%s; this line needs .input %s(delimiter=%q)", shape, f.relation.Name, other)
+		}
+	}
+	return shape
 }

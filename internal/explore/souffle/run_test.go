@@ -163,7 +163,7 @@ func TestFailuresLeaveOldOutputs(t *testing.T) {
 		{"", "a\t1\né\tx\n", `r.facts:2:3: column n needs a number`},
 		{"", "a\t2147483648\n", `r.facts:1:3: column n needs a number`},
 		{"", "a\t\n", `r.facts:1:3: column n needs a number`},
-		{"", "a,1\n", `r.facts:1:4: no value for column n: r has 2 columns, separated by "\t"`},
+		{"", "a,1\n", `r.facts:1:4: no value for column n: r has 2 columns, separated by "\t"; this line needs .input r(delimiter=",")`},
 		{"", "a\nb\t1\t2\n", `r.facts:2:5: too many values`},
 		{"", "a\t1\rb\t2\r", "r.facts:1:4: lines must end in LF or CRLF"},
 		{"", "\xff\xfea\x00\t", "UTF-16, but is cut short"},
