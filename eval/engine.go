@@ -7,26 +7,34 @@ import (
 	"infsat-dl/datalog"
 )
 
-// Value is a number's bits or a symbol's ID.
+// Value is what a column holds: a symbol's ID from Symbols.Intern, or the bits of
+// a number. Convert an int32 n with Value(n), and back with int32(v).
 type Value = uint32
 
 // Functor implements an external function. Arguments past its arity are zero.
-// It must give equal results for equal arguments.
+// It must give equal results for equal arguments, since the engine may call it
+// any number of times for them. Of the engine, it may use only the Symbols.
 type Functor func(a, b, c, d Value) Value
 
-// Options configure an Engine. Names refer to the program's declarations.
+// Options configure an Engine; the zero value evaluates a program once. Names
+// refer to the program's declarations.
 type Options struct {
+	// Functors implement the program's .functor declarations, by name.
 	Functors map[string]Functor
 	// Incremental allows Insert and Retract after Run, and snapshots. Each fact
-	// then counts its derivations, which rules out set-at-a-time clauses.
+	// then counts its firings, which costs memory and can make a first Run several
+	// times slower.
 	Incremental bool
-	// PartitionType names a type of small, dense numbers. Relations whose first
-	// column has it are stored together by that column's value.
+	// PartitionType names a .type of small, dense numbers from 0. The facts of all
+	// relations whose first column has that type are grouped by its value, and each
+	// group is a partition.
 	PartitionType string
 	// Traced relations record their firings, with the traced premises of each.
+	// Tracing an inline relation makes it an ordinary one.
 	Traced []string
-	// Costs order the pending facts of a stratum, cheapest first. A relation
-	// that is not named costs nothing.
+	// Costs say which of the facts derived so far to join first: the cheapest, among
+	// relations that depend on each other. A cost is clamped to lie from 0 to 1023,
+	// and a relation that is not named costs nothing. The tuple is reused.
 	Costs map[string]func(tuple []Value) int
 }
 
@@ -35,12 +43,13 @@ type Stats struct {
 	Facts   int64 // facts of derived relations held now, pending and subsumed ones too
 	Derived int64 // facts derived by this engine, again after a retraction too
 	Removed int64 // facts that lost their support, whether or not they came back
-	Firings int64
-	Rounds  int64
+	Firings int64 // applications of a clause, whether or not the fact was new
+	Rounds  int64 // see Limits.Rounds
 }
 
 // Engine holds a program and its facts. It is not safe for concurrent use.
 type Engine struct {
+	// Symbols holds the program's constants and all other symbols of its facts.
 	Symbols Symbols
 
 	program   *datalog.Program
@@ -80,13 +89,13 @@ type Engine struct {
 // outgrown its 2 GiB, or that an incremental engine has run out of ranks.
 var ErrTooLarge = errors.New("past the evaluator's limits: 2 GiB for one partition or relation, and 500 million facts that can be edited")
 
-// New prepares a program that has passed its Check.
+// New checks a program and prepares an engine for it, with no facts yet. The facts
+// written in the program come with the first Run. .input and .output have no effect.
 func New(program *datalog.Program, options Options) (*Engine, error) {
 	e := &Engine{program: program, options: options, byName: make(map[string]*Relation, len(program.Relations))}
 	for _, f := range program.Functors {
 		if options.Functors[f.Name] == nil {
-			return nil, fmt.Errorf("%s:%d:%d: functor %s has no implementation",
-				program.File, f.Pos.Line, f.Pos.Column, f.Name)
+			return nil, &datalog.Error{File: program.File, Pos: f.Pos, Message: "functor " + f.Name + " has no implementation in Options.Functors"}
 		}
 	}
 	program, err := simplify(program, options)
@@ -146,7 +155,7 @@ func (e *Engine) fail(err error) bool {
 	return false
 }
 
-// Symbols gives strings their IDs.
+// Symbols gives strings their IDs, which count from 0.
 type Symbols struct {
 	ids   map[string]Value
 	names []string
@@ -166,5 +175,5 @@ func (s *Symbols) Intern(name string) Value {
 	return id
 }
 
-// Name returns the string of an ID that Intern gave.
+// Name returns the string of an ID that Intern gave. Any other ID is a panic.
 func (s *Symbols) Name(id Value) string { return s.names[id] }

@@ -76,3 +76,17 @@ func TestFindLooksInsideASetColumn(t *testing.T) {
 		t.Errorf("found %v, %v and %v", present, absent, absentToo)
 	}
 }
+
+func TestLookupsOfStrayPartitionsCostNothing(t *testing.T) {
+	e := load(t, closure, eval.Options{Incremental: true, PartitionType: "Part"})
+	edge, stray := e.Relation("edge"), eval.Value(1<<27)
+	e.Expect(0, 0)
+	edge.Insert(0, 1)
+	edge.Retract(stray, 1)
+	_, found := edge.Find(stray, 1)
+	rows := slices.Collect(edge.RowsIn(stray))
+	// The state has a byte for each partition up to the highest.
+	if state, _, err := e.State(0); found || rows != nil || err != nil || len(state) > 1000 {
+		t.Errorf("found %v and %v, with a state of %d bytes: %v", found, rows, len(state), err)
+	}
+}

@@ -13,12 +13,18 @@ type backing struct {
 
 func (b *backing) has(id Value) bool { return int(id) < len(b.stored) && b.stored[id] }
 
-// Expect says that a partition will hold at least about so many facts, which
-// saves growing it step by step.
+// Expect is a hint that a partition not yet in use will hold about so many facts,
+// which saves growing it step by step. It changes no result.
 func (e *Engine) Expect(id Value, facts int) {
 	if int(id) >= len(e.partitions) || e.partitions[id] == nil {
-		e.openPartition(id, facts)
+		e.openPartition(id, max(facts, 1))
 	}
+}
+
+// isPastPartitions reports a first column above every partition's. A lookup of
+// it finds nothing, and must not grow the table of partitions that far.
+func (r *Relation) isPastPartitions(tuple ...Value) bool {
+	return r.own == nil && int(tuple[0]) >= len(r.engine.partitions)
 }
 
 func (e *Engine) openPartition(id Value, facts int) *partition {

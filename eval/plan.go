@@ -91,7 +91,7 @@ func (b *planner) order(literals []*literal) []link {
 			l = b.firstReady(literals, true)
 		}
 		if l == nil {
-			panic("eval: a clause is not range-restricted; the program has not passed its Check")
+			panic("eval: a clause is not range-restricted, although New has checked it")
 		}
 		literals = without(literals, l)
 		if next := b.link(l); next != nil {

@@ -32,7 +32,7 @@ func (e *Engine) RelationOf(f Fact) *Relation { return e.relations[f.partition.w
 // it. The handle is for use with a traced relation or an incremental engine;
 // otherwise facts may share a row, and it may be zero.
 func (r *Relation) Find(tuple ...Value) (Fact, bool) {
-	if !r.fits(tuple) {
+	if !r.fits(tuple) || r.isPastPartitions(tuple...) {
 		return Fact{}, false
 	}
 	switch p, ref := r.find(tuple); {

@@ -177,6 +177,9 @@ func (r *Relation) Retract(tuple ...Value) {
 		r.misuse("Retract needs Options.Incremental")
 		return
 	}
+	if r.isPastPartitions(tuple...) {
+		return
+	}
 	if p, ref := r.find(tuple); ref != 0 && p.words[ref]&given != 0 {
 		p.words[ref] &^= given
 		r.engine.withdraw(p, r, ref, 0)
@@ -204,7 +207,7 @@ func (r *Relation) Rows() iter.Seq[[]Value] {
 // looks at no other partition.
 func (r *Relation) RowsIn(first Value) iter.Seq[[]Value] {
 	return func(yield func([]Value) bool) {
-		if r.isStored() && (r.own == nil || r.misuse("RowsIn needs a first column of Options.PartitionType")) {
+		if r.isStored() && (r.own == nil || r.misuse("RowsIn needs a first column of Options.PartitionType")) && !r.isPastPartitions(first) {
 			r.rowsOf(r.engine.partition(first), yield)
 		}
 	}

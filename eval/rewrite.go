@@ -186,7 +186,7 @@ func (e *Engine) connectInlineRelations() {
 	e.clauses = slices.DeleteFunc(e.clauses, func(c *clause) bool { return inlined[c] })
 }
 
-// inlinesWithin also rules out cycles, which exhaust any budget.
+// inlinesWithin also excludes cycles, which exhaust any budget.
 func inlinesWithin(r *Relation, budget *int) bool {
 	for _, c := range r.consumers {
 		if *budget--; *budget < 0 || c.head.relation.inline && !inlinesWithin(c.head.relation, budget) {

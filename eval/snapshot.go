@@ -39,8 +39,9 @@ func (e *Engine) fingerprint() []byte {
 	return sum[:16]
 }
 
-// RanksExhausted reports that the ranks are running out, after 250 million facts in all
-// the runs of one snapshot's line. It is time to start afresh.
+// RanksExhausted reports that an incremental engine should be replaced by a new
+// one. It numbers each fact that it derives, over all runs and snapshots; this is
+// true after 250 million, and Run fails with ErrTooLarge after twice as many.
 func (e *Engine) RanksExhausted() bool { return e.topRank > math.MaxInt32 }
 
 // State finishes any retraction, and returns the engine's state and, in

@@ -40,12 +40,12 @@ func (f *factReader) doubtSymbol(field []byte) {
 		return
 	}
 	f.doubtQuotes(field)
-	if !f.wasQuoted && !f.warned[spaces] {
+	if (field[0] == ' ' || field[len(field)-1] == ' ') && !f.wasQuoted && !f.warned[spaces] {
 		switch spaced := append(slices.Clip(f.delimiter), ' '); {
 		case field[0] == ' ' && f.start > 0 && bytes.Count(f.line, spaced) == bytes.Count(f.line, f.delimiter):
 			f.warn(spaces, f.start, "the space after each %q is read as part of the symbol; to skip it, give .input %s the parameter delimiter=%q",
 				f.delimiter, f.relation.Name, spaced)
-		case field[0] == ' ' || field[len(field)-1] == ' ':
+		default:
 			f.warn(spaces, f.start, "the spaces around %.40q are read as part of the symbol", field)
 		}
 	}
