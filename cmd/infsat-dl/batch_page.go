@@ -38,6 +38,9 @@ func (f *batchFlags) writePage(summary batch.Summary) error {
 		a := page.Answer{File: row.File, Flags: row.Flags, Verdict: row.Verdict, Reason: row.Reason, Difference: row.Difference}
 		if r := row.Result; r != nil {
 			a.Max = r.Max
+			for _, w := range r.Warnings {
+				a.Warnings = append(a.Warnings, w.Message)
+			}
 			a.Measured, a.Rules, a.Facts, a.Seconds = true, r.Rules, r.Stats.Facts, r.Stats.Seconds
 		}
 		content.Answers = append(content.Answers, a)

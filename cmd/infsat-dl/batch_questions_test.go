@@ -56,6 +56,14 @@ func TestQuestionsExitCodes(t *testing.T) {
 	ask("\tunbounded", "--count", "read").expect(t, exitOK, "1 of 1", "")
 }
 
+func TestBatchPassesOnWarnings(t *testing.T) {
+	f := batchFolder{t, t.TempDir()}
+	f.write("x.inf", "Grammar.\nS -> e.\nEnd.\n")
+	f.start("batch", "x.inf", "-o", "out.csv").wait().expect(t, exitOK, "warnings for 1 file", "[nothing-counted]")
+	f.start("batch", "x.inf", "-o", "out.csv").wait().expect(t, exitOK, "(1 already done)\nThe results have warnings", "")
+	f.start("batch", "x.inf", "-o", "out.csv", "--strict").wait().expect(t, exitBadInput, "1 error", "[nothing-counted]")
+}
+
 func TestPageHasTheRowsOfEarlierRuns(t *testing.T) {
 	f := questionsFolder(t)
 	f.write("t.tsv", "file\tflags\tmax\nsuite/true.hrs\t--count open,true\t7")

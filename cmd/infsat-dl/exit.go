@@ -9,6 +9,7 @@ import (
 
 	"infsat-dl/check"
 	"infsat-dl/datalog"
+	"infsat-dl/internal/base/limit"
 	"infsat-dl/internal/base/source"
 	"infsat-dl/internal/scheme"
 )
@@ -70,6 +71,9 @@ func finish(cmd *cobra.Command, err error) int {
 			return exit.code
 		}
 		code = exit.code
+	}
+	if errors.Is(err, limit.ErrMemory) { // whichever step it was, the input is not at fault
+		code = exitUndecided
 	}
 	printError(cmd, err)
 	return code

@@ -24,8 +24,6 @@ func readInput(cmd *cobra.Command, path string) (name string, text []byte, err e
 	text, err = limit.Await(cmd.Context(), read)
 	if err != nil && errors.Is(err, context.Cause(cmd.Context())) {
 		err = exitWith(exitUndecided, fmt.Errorf("interrupted while reading %s", name))
-	} else if errors.Is(err, limit.ErrMemory) {
-		err = exitWith(exitUndecided, err)
 	}
 	return name, text, err
 }

@@ -30,7 +30,7 @@ func TestUlimitsGiveUnknownAndNoCrash(t *testing.T) {
 		for _, args := range []string{"check endless.inf --exact --json", "check huge.inf --json"} {
 			f.startUnder(ulimit, strings.Fields(args)...).wait().expect(t, exitUndecided, `"reason":"memory-limit"`, "")
 		}
-		for _, args := range []string{"run count.dl", "compile huge.inf"} {
+		for _, args := range []string{"run count.dl", "compile huge.inf", "huge.inf"} {
 			f.startUnder(ulimit, strings.Fields(args)...).wait().expect(t, exitUndecided, "", "the memory limit was reached")
 		}
 	}

@@ -43,7 +43,7 @@ reads and writes quoted CSV. A feature of Soufflé outside the subset is refused
 			defer stop()
 			switch err = souffle.Run(ctx, program, options); {
 			case err != nil && errors.Is(context.Cause(ctx), limit.ErrMemory):
-				return exitWith(exitUndecided, limit.ErrMemory)
+				return limit.ErrMemory
 			case err != nil && ctx.Err() != nil:
 				return exitWith(exitUndecided, errors.New("interrupted"))
 			}

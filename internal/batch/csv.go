@@ -3,6 +3,7 @@ package batch
 import (
 	"encoding/csv"
 	"errors"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -64,6 +65,7 @@ var columns = []column{
 	{"sha256", func(r Row) string { return r.SHA256 }, func(r *Row, cell string) { r.SHA256 = cell }},
 	{"batch_format", func(r Row) string { return strconv.Itoa(r.Format) }, func(r *Row, cell string) { r.Format, _ = strconv.Atoi(cell) }},
 	{"from_table", func(r Row) string { return ifTrue(r.FromTable) }, func(r *Row, _ string) { r.FromTable = true }},
+	detail("warnings", warningsCell, func(r *check.Result, cell string) { r.Warnings = []check.Warning{{Message: cell}} }),
 }
 
 const leastColumns = 16
@@ -74,6 +76,18 @@ func togetherCell(r *check.Result) string {
 		sets = append(sets, "{"+strings.Join(set, " ")+"}")
 	}
 	return strings.Join(sets, " ")
+}
+
+func warningsCell(r *check.Result) string {
+	var texts []string
+	for _, w := range r.Warnings {
+		text := fmt.Sprintf("%s [%s]", w.Message, w.Code)
+		if w.Line > 0 {
+			text = fmt.Sprintf("%d:%d: %s", w.Line, w.Column, text)
+		}
+		texts = append(texts, text)
+	}
+	return strings.Join(texts, " | ")
 }
 
 func ifTrue(b bool) string {

@@ -17,8 +17,8 @@ import (
 const (
 	lineEvery = 10 * time.Second // in a log
 	barWidth  = 22
-	// errorsShown keeps a wrong flag from filling the screen; the rows have all.
-	errorsShown = 10
+	// maxShown errors, and as many warnings, keep a wrong flag from filling the screen.
+	maxShown = 10
 )
 
 // Progress shows how a batch is going. A nil *Progress shows nothing.
@@ -36,12 +36,13 @@ type Progress struct {
 	summary  Summary
 	pace     pace
 	began    time.Time
-	errors   int // in this run
+
+	errors, warnings map[string]bool // those that were shown
 }
 
 // NewProgress draws a bar if w is a terminal, and otherwise writes plain lines.
 func NewProgress(w io.Writer, terminal bool) *Progress {
-	return &Progress{w: w, terminal: terminal}
+	return &Progress{w: w, terminal: terminal, errors: map[string]bool{}, warnings: map[string]bool{}}
 }
 
 // Note writes a line of its own, clear of the bar. Any goroutine may call it.
@@ -97,25 +98,32 @@ func (p *Progress) update(s Summary, row Row, size int64) {
 	p.counting.Lock()
 	p.summary = s
 	p.pace.add(time.Since(p.began), size)
-	if row.Verdict == Error {
-		p.errors++
-	}
-	errors := p.errors
 	p.counting.Unlock()
 	if p.bar != nil {
 		p.bar.Increment()
 	}
-	switch {
-	case row.Verdict != Error:
-	case errors <= errorsShown:
+	if row.Verdict == Error {
 		message, _, _ := strings.Cut(row.Reason, "\n")
 		if !strings.Contains(message, row.File) {
 			message = row.File + ": " + message
 		}
-		p.Note(message)
-	case errors == errorsShown+1:
-		p.Note("further errors are only in the results")
+		p.showFirst(p.errors, "errors", message)
+	} else if row.Result != nil {
+		for _, w := range row.Warnings {
+			p.showFirst(p.warnings, "warnings", w.Text(row.File))
+		}
 	}
+}
+
+// showFirst shows a message once, if it is among the first of its kind.
+func (p *Progress) showFirst(shown map[string]bool, kind, message string) {
+	if shown[message] || len(shown) > maxShown {
+		return
+	}
+	if shown[message] = true; len(shown) > maxShown {
+		message = "further " + kind + " are only in the results"
+	}
+	p.Note(message)
 }
 
 func (p *Progress) stop() {

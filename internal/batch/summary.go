@@ -17,6 +17,7 @@ type Summary struct {
 	Table                               bool
 	Unbounded, Bounded, Unknown, Errors int
 	Skipped                             int // done before this run
+	Warned                              int // rows with warnings
 	Unfinished                          int // unknown for trouble outside the scheme
 	Others                              int // rows kept that this batch did not ask for
 	Replaced                            int // rows of another question that were replaced
@@ -45,6 +46,9 @@ func (s Summary) Left() int {
 }
 
 func (s *Summary) count(row Row) {
+	if row.Result != nil && len(row.Warnings) > 0 {
+		s.Warned++
+	}
 	switch check.Verdict(row.Verdict) {
 	case check.Unbounded:
 		s.Unbounded++
@@ -102,6 +106,9 @@ func (s Summary) String() string {
 		s.Elapsed.Round(time.Millisecond), s.Unbounded, s.Bounded, s.Unknown, source.Plural(s.Errors, "error"))
 	if s.Skipped > 0 {
 		fmt.Fprintf(&text, " (%d already done)", s.Skipped)
+	}
+	if s.Warned > 0 {
+		fmt.Fprintf(&text, "\nThe results have warnings for %s. --strict would make them errors.", s.plural(s.Warned))
 	}
 	if s.Unfinished > 0 {
 		fmt.Fprintf(&text, "\nThe machine was short of memory or processor time for %s, which the same command will try again.", s.plural(s.Unfinished))
