@@ -7,6 +7,7 @@
 //
 //   - Session.Witness, a real outcome with as many letters as one asks for;
 //   - Session.Graph, the derivation graph;
+//   - Session.WriteHTML, a page to explore;
 //   - Session.Query and Session.Explain, Datalog over the derived facts.
 //
 // A limit, or the end of the context, gives the verdict Unknown and no error.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log"
 	"os"
+	"strings"
 
 	"infsat-dl/check"
 )
@@ -212,7 +213,11 @@ func ExampleSession_Typings() {
 		if _, err := session.Check(context.Background(), "once.inf", []byte("Grammar. S -> "+body+". End.")); err != nil {
 			log.Fatal(err)
 		}
-		versions = append(versions, session.Typings())
+		typings, err := session.Typings(context.Background())
+		if err != nil {
+			log.Fatal(err)
+		}
+		versions = append(versions, typings)
 	}
 	fmt.Println(session.Complete(), versions[1].Without(versions[0]))
 	// Output: true [{S pr r}]
@@ -245,4 +250,13 @@ func ExampleWarning() {
 	// Output:
 	// bounded, but nothing-counted
 	// send.inf:1:10: warning: no rule uses a counted terminal
+}
+
+func ExampleSession_WriteHTML() {
+	var page strings.Builder
+	if err := checked(flood).WriteHTML(context.Background(), &page); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(strings.Contains(page.String(), `<mark class="grows">f (f x)</mark>`))
+	// Output: true
 }

@@ -140,12 +140,15 @@ type Typing struct {
 type Typings struct{ copied *query.Typings }
 
 // Typings copies the typings derived so far. It writes none of them out, so it is
-// far quicker than a query. Before the first check it returns nil.
-func (s *Session) Typings() *Typings {
-	if s.last.facts == nil {
-		return nil
-	}
-	return &Typings{s.last.facts.Typings()}
+// far quicker than a query.
+func (s *Session) Typings(ctx context.Context) (*Typings, error) {
+	return inspect(ctx, s, func(ctx context.Context) (*Typings, error) {
+		if s.last.facts == nil {
+			return nil, ErrNoScheme
+		}
+		copied, err := s.last.facts.Typings(ctx)
+		return &Typings{copied}, err
+	})
 }
 
 // Without returns the typings that other lacks, sorted.

@@ -34,6 +34,7 @@ cannot be used, or a warning under --strict; 3 decided, against --expect.`,
   infsat-dl check --each read,write --timeout 30s file.hrs
   infsat-dl check --expect bounded loop.inf
   infsat-dl check --certificate loop.json --graph loop.svg loop.inf
+  infsat-dl check --html loop.html loop.inf
   infsat-dl check --db facts --watch loop.inf`,
 		Args: positional("FILE"),
 		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },

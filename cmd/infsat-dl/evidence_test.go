@@ -51,6 +51,8 @@ func TestEvidenceFilesAreCheckedFirst(t *testing.T) {
 		"missing":                  {"--certificate", filepath.Join(dir, "missing", "proof.json")},
 		"is a folder":              {"--certificate", dir},
 		"not a directory":          {"--certificate", filepath.Join(clock, "proof.json")},
+		"--html would overwrite":   {"--html", clock},
+		"--graph and --html name":  {"--graph", out, "--html", out},
 		"needs --graph":            {"--graph-nodes", "9"},
 		"must not be negative":     {"--graph", out, "--graph-nodes", "-1"},
 		"end in .dot or .svg":      {"--graph", filepath.Join(dir, "out.png")},
@@ -77,6 +79,23 @@ func TestGraphFlag(t *testing.T) {
 	}
 	path := filepath.Join(t.TempDir(), "graph.dot")
 	invoke(t, clockScheme, "check", "--count", "tick", "--timeout", "1ns", "--graph", path, "-").expect(t, exitUndecided, "unknown", "was not written")
+}
+
+func TestHTMLFlag(t *testing.T) {
+	store := t.TempDir()
+	for _, c := range []struct{ text, want string }{
+		{clockScheme, `<mark class="grows">tick (tock `},
+		{clockScheme, `<mark class="grows">tick (tock `}, // though the store has its result
+		{onceScheme, `"rise":"counts tick"`},             // though its verdict needs no facts
+	} {
+		path := filepath.Join(t.TempDir(), "out.html")
+		invoke(t, c.text, "check", "--count", "tick", "--db", store, "--html", path, "-").expect(t, exitOK, "bounded", "")
+		if html, err := os.ReadFile(path); !strings.Contains(string(html), c.want) {
+			t.Errorf("no %q: %v", c.want, err)
+		}
+	}
+	path := filepath.Join(t.TempDir(), "out.html")
+	invoke(t, clockScheme, "check", "--count", "tick", "--timeout", "1ns", "--html", path, "-").expect(t, exitUndecided, "unknown", "was not written")
 }
 
 func TestGraphNodesFlag(t *testing.T) {

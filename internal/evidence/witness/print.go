@@ -82,32 +82,43 @@ func (o *Outcome) Summary() string {
 	return strings.Join(counts, " and ")
 }
 
-// WriteText writes the counts, and then the outcome as a term: "b/2" takes the
-// second child of b, and the children of a * terminal are in parentheses.
+// Words yields each terminal with its spelling in the outcome as a term: "b/2" takes
+// the second child of b, and the children of a * terminal are in parentheses.
+func (o *Outcome) Words() iter.Seq2[Terminal, string] {
+	return func(yield func(Terminal, string) bool) {
+		var open []int // the children still to end, for each terminal that has several
+		startsChild := false
+		for t := range o.Terminals() {
+			word := t.Name
+			if t.Child > 0 {
+				word += "/" + strconv.Itoa(t.Child)
+			}
+			if startsChild {
+				word = "(" + word
+			}
+			if startsChild = t.Children > 1; startsChild {
+				open = append(open, t.Children)
+			}
+			closed := 0
+			for ; t.Children == 0 && len(open) > 0 && !startsChild; closed++ {
+				open[len(open)-1]--
+				if startsChild = open[len(open)-1] > 0; !startsChild {
+					open = open[:len(open)-1]
+				}
+			}
+			if !yield(t, word+strings.Repeat(")", closed)) {
+				return
+			}
+		}
+	}
+}
+
+// WriteText writes the counts, and then the outcome's Words.
 func (o *Outcome) WriteText(w io.Writer) error {
 	out := bufio.NewWriter(w) // keeps the first error for Flush
 	_, _ = out.WriteString(source.Escape(o.Scheme.File + ": an outcome with " + o.Summary()))
-	var open []int // the children still to end, for each terminal that has several
-	width, startsChild := lineWidth, false
-	for it := range o.Terminals() {
-		word := it.Name
-		if it.Child > 0 {
-			word += "/" + strconv.Itoa(it.Child)
-		}
-		if startsChild {
-			word = "(" + word
-		}
-		if startsChild = it.Children > 1; startsChild {
-			open = append(open, it.Children)
-		}
-		closed := 0
-		for ; it.Children == 0 && len(open) > 0 && !startsChild; closed++ {
-			open[len(open)-1]--
-			if startsChild = open[len(open)-1] > 0; !startsChild {
-				open = open[:len(open)-1]
-			}
-		}
-		word += strings.Repeat(")", closed)
+	width := lineWidth
+	for _, word := range o.Words() {
 		gap := " "
 		if width += 1 + len(word); width > lineWidth {
 			gap, width = "\n  ", 2+len(word)

@@ -2,7 +2,7 @@
 // server, load nothing, and can be read without their scripts.
 //
 // A page NAME has the files NAME.html, which defines the templates "title" and
-// "body" for layout.html, and NAME.js. All pages share style.css.
+// "body" for layout.html, and NAME.js. All pages share style.css, and one may add NAME.css.
 package page
 
 import (
@@ -17,7 +17,7 @@ import (
 	"github.com/dustin/go-humanize"
 )
 
-//go:embed *.html *.js style.css
+//go:embed *.html *.js *.css
 var assets embed.FS
 
 // A layout is what layout.html is given.
@@ -33,6 +33,9 @@ type layout[T any] struct {
 // commands without a page do not pay for them.
 func write[T any](w io.Writer, name string, content T) error {
 	style, err1 := assets.ReadFile("style.css")
+	if own, err := assets.ReadFile(name + ".css"); err == nil {
+		style = append(style, own...)
+	}
 	script, err2 := assets.ReadFile(name + ".js")
 	functions := template.FuncMap{"comma": func(n int) string { return humanize.Comma(int64(n)) }}
 	t, err3 := template.New("layout.html").Funcs(functions).ParseFS(assets, "layout.html", name+".html")

@@ -194,10 +194,15 @@ func (p *prover) through(from, to int32) *proof {
 	below.sought = true
 	made := &below
 	for at := end; at.from != nil; at = at.from {
-		above := p.fire(at.from.judgment, at.firing)
-		above.premises[at.side], above.onTheWay = made, true
-		p.weigh(above)
-		made = above
+		made = p.above(at.from.judgment, at.firing, at.side, made)
 	}
+	return made
+}
+
+// above returns the proof that ends with a firing, and has a given proof on one side.
+func (p *prover) above(judgment int32, f derivation.Firing, side int, below *proof) *proof {
+	made := p.fire(judgment, f)
+	made.premises[side], made.onTheWay = below, true
+	p.weigh(made)
 	return made
 }

@@ -228,7 +228,11 @@ func TestTypingsGainedAndLost(t *testing.T) {
 	var before *Typings
 	var old [][]string
 	eachRandom(t, 60, func(f *Facts, text string) {
-		now, rows := f.Typings(), rowsOf(answer(t, f, "?- typed(F, L, T)"))
+		now, err := f.Typings(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		rows := rowsOf(answer(t, f, "?- typed(F, L, T)"))
 		minus := func(a, b [][]string) [][]string {
 			return slices.DeleteFunc(slices.Clone(a), func(row []string) bool {
 				return slices.ContainsFunc(b, func(other []string) bool { return slices.Equal(row, other) })

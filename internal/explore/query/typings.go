@@ -1,6 +1,7 @@
 package query
 
 import (
+	"context"
 	"slices"
 
 	"infsat-dl/internal/analysis"
@@ -13,12 +14,15 @@ type Typings struct {
 }
 
 // Typings copies T_G.
-func (f *Facts) Typings() *Typings {
+func (f *Facts) Typings(ctx context.Context) (*Typings, error) {
 	t := &Typings{notation: &f.notation, byRule: make([][]analysis.Typing, len(f.scheme.Rules))}
 	for rule := range f.allRules {
 		t.byRule[rule] = f.typings(rule)
+		if rule%256 == 0 && ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
 	}
-	return t
+	return t, f.analysis.Err()
 }
 
 // Without returns, as sorted rows of typed, the typings that other lacks.

@@ -100,7 +100,10 @@ func (r *repl) change(ctx context.Context, v version, adopted func()) error {
 	was, before := r.result, r.typings
 	continues := r.loaded() && v.sameQuestion(r.current) && r.session.Complete()
 	if continues && before == nil {
-		before = r.session.Typings()
+		var err error
+		if before, err = r.session.Typings(ctx); err != nil {
+			return err
+		}
 	}
 	if err := r.adopt(ctx, v); err != nil {
 		return err
@@ -110,11 +113,18 @@ func (r *repl) change(ctx context.Context, v version, adopted func()) error {
 		return err
 	}
 	if continues && r.session.Complete() {
-		r.typings = r.session.Typings()
-		r.reportChange(was, before)
+		var err error
+		if r.typings, err = r.session.Typings(ctx); err == nil {
+			r.reportChange(was, before)
+		} else if !errors.Is(err, check.ErrStopped) {
+			return err
+		}
 	}
 	report.Warnings(r.Err, r.result)
 	r.noteIncomplete()
+	if r.Options.Store != "" && ctx.Err() != nil {
+		r.println("storing the facts found so far")
+	}
 	if err := r.session.Save(ctx); err != nil {
 		return fmt.Errorf("the facts were not stored: %w", err)
 	}
