@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"context"
+	"crypto/sha256"
 	"io"
 	"math/rand/v2"
 	"os"
@@ -108,19 +109,23 @@ func TestSignalsEndACheckCleanly(t *testing.T) {
 func TestKilledCheckGoesOnFromItsCheckpoint(t *testing.T) {
 	store, file := t.TempDir(), tempFile(t, "x.inf", endlessText)
 	c := startChild(t, "check", "--exact", "--db", store, file)
-	// The checkpoint is there once Badger's log has a record with the file's name.
-	c.await(func() bool {
+	// The checkpoint is there once Badger's log has the record's key, which is a
+	// hash of the file and the flags. The record itself may be in another file.
+	name := sha256.Sum256([]byte(file + "\x00--exact"))
+	checkpointed := c.await(func() bool {
 		time.Sleep(50 * time.Millisecond)
 		logs, _ := filepath.Glob(filepath.Join(store, "*", "*.mem"))
 		for _, log := range logs {
-			if data, _ := os.ReadFile(log); bytes.Contains(data, []byte(file)) {
+			if data, _ := os.ReadFile(log); bytes.Contains(data, name[:16]) {
 				time.Sleep(100 * time.Millisecond) // for the rest of its transaction
 				return true
 			}
 		}
 		return false
 	})
-	c.end(os.Kill)
+	if c.end(os.Kill); !checkpointed {
+		t.Fatal("the run ended before a checkpoint was seen")
+	}
 	invoke(t, "", "db", "list", store).expect(t, exitOK, "unfinished", "")
 	out := invoke(t, "", "--exact", "--db", store, "-maxiters", "1", file)
 	out.expect(t, exitUndecided, " reused)", "")
