@@ -64,6 +64,7 @@ func (s *Session) needFacts(ctx context.Context) error {
 	switch {
 	case s.last.facts == nil:
 		return ErrNoScheme
+	case s.last.result.Reason == NonRecursive:
 	case s.analysis.HasFacts() && s.analysis.Outcome().Status != eval.Cancelled:
 		return nil
 	}

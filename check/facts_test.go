@@ -23,7 +23,7 @@ func parsed(t *testing.T, text string) *check.Query {
 // A check stops at its verdict, but a query has to see every fact.
 func TestQueryGoesOnToTheFixpoint(t *testing.T) {
 	early := strings.Replace(chain(2000, "x"), "b S (F0 e)", "b (b e (a S)) (F0 e)", 1)
-	for _, text := range []string{early, "Grammar. S -> a (F e). F x -> a x. End."} {
+	for _, text := range []string{early, strings.Replace(chain(2000, "x"), "b S", "b e", 1)} {
 		var rows [][][]string
 		for _, options := range []check.Options{{Full: true}, {}, {Once: true}, {Store: t.TempDir()}} {
 			session := check.NewSession(options)

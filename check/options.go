@@ -1,6 +1,7 @@
 package check
 
 import (
+	"math/big"
 	"time"
 
 	"infsat-dl/internal/scheme"
@@ -19,6 +20,10 @@ type Options struct {
 
 	// Full runs to the fixpoint, with no early stop and no shortcut.
 	Full bool
+	// Max works out the exact maximum, with no budget but Timeout and MaxMemory.
+	Max bool
+	// AtMost, if set, asks for Result.Exceeds, with no budget either. It needs one letter.
+	AtMost *big.Int
 	// Exact uses the paper's type system, with no pruning beyond 0-CFA.
 	Exact bool
 	// AssumeSafe reports Bounded where only safety is missing.

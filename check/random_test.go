@@ -39,7 +39,7 @@ func run(t *testing.T, text string, options check.Options) *check.Result {
 }
 
 // contradict reports whether two results cannot both be right. One side may
-// know less, when pruning has made a duplication that is too costly to undo.
+// know less, for lack of copies or of budget.
 func contradict(a, b *check.Result) bool {
 	return (a.Verdict == check.Unbounded) != (b.Verdict == check.Unbounded) ||
 		a.Max != "" && b.Max != "" && a.Max != b.Max || fmt.Sprint(a.Together) != fmt.Sprint(b.Together)
@@ -78,12 +78,12 @@ func TestDefaultAgreesWithExact(t *testing.T) {
 			t.Fatalf("seed %d: exact gives %+v, default %+v\n%s", seed, exact, pruned, text)
 		}
 		seen[string(pruned.Reason)]++
-		if exact.Verdict != pruned.Verdict || exact.Max != pruned.Max {
-			seen["known to one side only"]++
+		if exact.Verdict == check.Bounded && pruned.Verdict != check.Bounded || exact.Max != "" && pruned.Max == "" {
+			seen["known to the paper's system only"]++
 		}
 	}
 	seen.require(t, 10, "productive-cycle", "safe", "no-duplication", "non-recursive")
-	if seen["known to one side only"] > *scale || seen["too hard"] > 100**scale {
+	if seen["known to the paper's system only"] > 0 || seen["too hard"] > 100**scale {
 		t.Error("too many cases were not compared in full")
 	}
 }

@@ -21,6 +21,7 @@ const (
 	Safe          Reason = "safe"
 	NonRecursive  Reason = "non-recursive"
 	NoDuplication Reason = "no-duplication"
+	Approximation Reason = "approximation"
 	AssumedSafe   Reason = "assumed-safe"
 )
 
@@ -38,16 +39,24 @@ type Result struct {
 	File    string  `json:"file"`
 	Verdict Verdict `json:"verdict"`
 	Reason  Reason  `json:"reason"`
-	// Max is the exact largest count in decimal. It is known for one letter
-	// when the fixpoint was reached with no duplication, and empty otherwise.
+	// Max is the exact largest count in decimal, for a bounded scheme and one letter.
 	Max string `json:"max,omitempty"`
+	// MaxAtLeast takes its place when a budget or a limit ran out first. It is the
+	// largest count shown so far. Options.Max lifts the budget.
+	MaxAtLeast string `json:"max_at_least,omitempty"`
+	// Exceeds says whether some outcome has more than Options.AtMost. It is nil if
+	// that was not asked, or is not known.
+	Exceeds *bool `json:"exceeds,omitempty"`
+	// FiniteOutcome is false when the scheme is shown to have no finite outcome, and
+	// is nil otherwise.
+	FiniteOutcome *bool `json:"finite_outcome,omitempty"`
 	// Letters are the letters' names, under Options.Each.
 	Letters []string `json:"letters,omitempty"`
 	// Together lists the largest sets of letters shown to be unbounded
 	// together, under Options.Each, when that is not all of them.
 	Together [][]string `json:"together,omitempty"`
 	// TogetherPartial says that larger sets than those in Together could not
-	// be ruled out, because the scheme is unsafe and duplicates a letter.
+	// be ruled out within the budget.
 	TogetherPartial bool `json:"together_partial,omitempty"`
 	// Explanation tells a person why the verdict is Unbounded, in a few lines:
 	// the path from the start, the cycle, and what grows on it.

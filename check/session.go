@@ -2,6 +2,7 @@ package check
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"infsat-dl/internal/analysis"
@@ -62,6 +63,9 @@ func (s *Session) Check(ctx context.Context, name string, text []byte) (*Result,
 
 func (s *Session) check(ctx context.Context, name string, text []byte, started time.Time) (*Result, error) {
 	o := s.options
+	if o.AtMost != nil && (len(o.Each) > 1 || o.AtMost.Sign() < 0) {
+		return nil, errors.New("--at-most needs one letter, and a number that is not negative")
+	}
 	version := s.storage.versionOf(name, text)
 	if s.resultOnly && !o.Certificate {
 		if result, err := s.storage.recall(ctx, version); result != nil || err != nil {
@@ -76,9 +80,7 @@ func (s *Session) check(ctx context.Context, name string, text []byte, started t
 	s.last = checked{}
 	result := describe(read, o)
 	s.storage.begin(version, result)
-	if !read.Recursive && !o.Full {
-		result.Verdict, result.Reason = Bounded, NonRecursive
-	} else if err := s.decide(ctx, result, started); endedBy(ctx, err) {
+	if err := s.decide(ctx, result, started); endedBy(ctx, err) {
 		// The store or the certificate took too long. What was read still holds.
 		result = describe(read, o)
 		result.Verdict, result.Reason, result.Stats = Unknown, reasonOf(ctx), s.stats(started)
@@ -95,17 +97,16 @@ func (s *Session) check(ctx context.Context, name string, text []byte, started t
 const progressEvery = 50 * time.Millisecond
 
 func (s *Session) decide(ctx context.Context, result *Result, started time.Time) error {
-	if err := s.storage.resume(ctx); err != nil {
-		return err
-	}
-	reported := time.Now()
-	goal := analysis.Goal{Full: s.options.Full, MaxRounds: int64(s.options.MaxRounds), Pause: func() error {
+	o, reported := s.options, time.Now()
+	goal := analysis.Goal{Full: o.Full, Max: o.Max, AtMost: o.AtMost, AssumeSafe: o.AssumeSafe, MaxRounds: int64(o.MaxRounds)}
+	goal.Prepare = func() error { return s.storage.resume(ctx) }
+	goal.Pause = func() error {
 		if s.options.Progress != nil && time.Since(reported) >= progressEvery {
 			reported = time.Now()
 			s.options.Progress(s.stats(started))
 		}
 		return s.storage.checkpoint(ctx)
-	}}
+	}
 	outcome, err := s.analysis.Decide(ctx, goal)
 	if err != nil {
 		return err

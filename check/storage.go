@@ -20,7 +20,7 @@ import (
 
 // edition changes with any release that may give another result for the same
 // text and clauses, so that results stored before it are not repeated.
-const edition = 1
+const edition = 2
 
 const (
 	// A checkpoint is due after this long, and after eight times what the last one took.
@@ -80,9 +80,9 @@ func (s *storage) versionOf(name string, text []byte) version {
 	if absolute, err := filepath.Abs(name); err == nil {
 		name = absolute
 	}
-	clauses := compile.Mode{Subsumption: !o.Exact, Compatible: !o.Exact}.Fingerprint()
+	clauses := compile.Fingerprint()
 	sum := sha256.Sum256(text)
-	return version{name, fmt.Sprint(edition, " ", clauses, " ", o.Full, " ", o.AssumeSafe, " ", hex.EncodeToString(sum[:]))}
+	return version{name, fmt.Sprint(edition, " ", clauses, " ", o.Full, " ", o.AssumeSafe, " ", o.Max, " ", o.AtMost, " ", hex.EncodeToString(sum[:]))}
 }
 
 // with runs use on the store, which a shared store is held for and no longer.
@@ -203,7 +203,8 @@ func (s *storage) save(ctx context.Context) error {
 
 // answered reports whether the last check ended of itself.
 func (s *storage) answered() bool {
-	return s.result != nil && (s.result.Verdict != Unknown || s.result.Reason == Unsafe)
+	outcome := s.analysis.Outcome()
+	return s.result != nil && (s.result.Verdict != Unknown || s.result.Reason == Unsafe) && !outcome.Cancelled && outcome.Status != eval.RoundLimit
 }
 
 func (s *storage) write(ctx context.Context) error {

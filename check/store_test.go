@@ -38,8 +38,8 @@ func TestWhatAnEditCosts(t *testing.T) {
 		{"a copy", "b.inf", text, "200", 0},
 		{"one rule of the copy", "b.inf", strings.Replace(text, "F3 x -> a", "F3 x -> b e", 1), "199", facts / 10},
 		{"the original again", "a.inf", text + "\n", "200", 0},
-		{"a scheme with no recursion", "a.inf", strings.Replace(text, "b S", "b e", 1), "", 0},
-		{"and back", "a.inf", text, "200", 0},
+		{"a scheme with no recursion", "a.inf", strings.Replace(text, "b S", "b e", 1), "200", facts / 10},
+		{"and back", "a.inf", text, "200", facts / 10},
 		{"the first * terminal", "a.inf", strings.Replace(text, "F3 x -> a", "F3 x -> t (a (a e))", 1), "201", 3 * facts},
 	} {
 		got := stored(t, c.name, c.text, options)

@@ -16,6 +16,7 @@ var reasons = map[Reason]string{
 	Safe:            "There is no productive cycle, and the scheme is safe.",
 	NonRecursive:    "No reachable rule is recursive, so the tree is finite.",
 	NoDuplication:   "There is no productive cycle, and no letter is duplicated.",
+	Approximation:   "There is no productive cycle, even if each use of a parameter may pick any of its arguments.",
 	AssumedSafe:     "There is no productive cycle. The scheme is not safe, so this verdict is assumed, not proved.",
 	Unsafe:          "There is no productive cycle, but that proves a bound only for safe schemes.",
 	Timeout:         "The time limit was reached.",
@@ -24,12 +25,22 @@ var reasons = map[Reason]string{
 	Interrupted:     "The check was interrupted.",
 }
 
+// remedies says what to try after each reason for Unknown.
+var remedies = map[Reason]string{
+	Unsafe:      "Try --max, without --exact: it lifts the budget of the search for another proof. --assume-safe takes the bound on trust.",
+	Timeout:     "Try a longer --timeout. With --db, the next check goes on from here.",
+	MemoryLimit: "Try a higher --max-memory.",
+	RoundLimit:  "Try a higher limit, or none.",
+}
+
 // Summary says in a few sentences what the verdict rests on, and what else is known.
 // They are for people, and their wording may change.
 func (r *Result) Summary() []string {
 	lines := []string{r.reasonInWords()}
 	if r.Max != "" {
 		lines = append(lines, fmt.Sprintf("The largest count is %s.", abbreviate(r.Max)))
+	} else if r.MaxAtLeast != "" {
+		lines = append(lines, fmt.Sprintf("The largest count is at least %s. The search for it ran out of budget or time; --max lifts the budget.", abbreviate(r.MaxAtLeast)))
 	}
 	if len(r.Letters) > 1 && r.Verdict != Unbounded {
 		lines = append(lines, r.togetherInWords()...)
@@ -38,8 +49,8 @@ func (r *Result) Summary() []string {
 		lines = append(lines, fmt.Sprintf("Unsafe term, in %s at line %d, column %d: %s", u.Rule, u.Line, u.Column, u.Term),
 			fmt.Sprintf("Its variable %s is of lower order than the term.", u.Variable))
 	}
-	if r.Reason == Unsafe {
-		lines = append(lines, "--assume-safe takes the bound on trust.")
+	if advice := remedies[r.Reason]; advice != "" {
+		lines = append(lines, advice)
 	}
 	return lines
 }

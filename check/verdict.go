@@ -25,36 +25,50 @@ func describe(s *scheme.Scheme, options Options) *Result {
 	return result
 }
 
-// conclude gives the verdict. A productive cycle proves "unbounded" at any
-// time. Its absence proves "bounded" only at the fixpoint, and only for a reason.
-func conclude(ctx context.Context, result *Result, s *scheme.Scheme, outcome analysis.Outcome, options Options) {
-	verdict, reason := Bounded, Reason("")
+var boundReasons = map[analysis.Bound]Reason{
+	analysis.NonRecursive: NonRecursive, analysis.Safe: Safe, analysis.NoDuplication: NoDuplication,
+	analysis.Approximation: Approximation,
+}
+
+// verdictOf gives the verdict. A productive cycle proves "unbounded" at any time.
+// Its absence proves "bounded" only at a fixpoint, and only for a reason.
+func verdictOf(ctx context.Context, outcome analysis.Outcome, options Options) (Verdict, Reason) {
+	fixpoint := outcome.Status == eval.Fixpoint
 	switch {
 	case outcome.Unbounded:
-		verdict, reason = Unbounded, ProductiveCycle
+		return Unbounded, ProductiveCycle
+	case outcome.Bound != analysis.NotShown && (fixpoint || !options.Full):
+		return Bounded, boundReasons[outcome.Bound]
+	case fixpoint && options.AssumeSafe:
+		return Bounded, AssumedSafe
 	case outcome.Status == eval.RoundLimit:
-		verdict, reason = Unknown, RoundLimit
-	case outcome.Status != eval.Fixpoint:
-		verdict, reason = Unknown, reasonOf(ctx)
-	case !s.Recursive:
-		reason = NonRecursive
-	case result.Safe:
-		reason = Safe
-	case !outcome.Duplicates:
-		reason = NoDuplication
-	case options.AssumeSafe:
-		reason = AssumedSafe
-	default:
-		verdict, reason = Unknown, Unsafe
+		return Unknown, RoundLimit
+	case outcome.Cancelled:
+		return Unknown, reasonOf(ctx)
 	}
-	result.Verdict, result.Reason = verdict, reason
-	if outcome.Max != nil {
+	return Unknown, Unsafe
+}
+
+// conclude adds to a result all that an outcome shows.
+func conclude(ctx context.Context, result *Result, s *scheme.Scheme, outcome analysis.Outcome, options Options) {
+	result.Verdict, result.Reason = verdictOf(ctx, outcome, options)
+	switch {
+	case result.Verdict != Bounded:
+	case outcome.Max != nil:
 		result.Max = outcome.Max.String()
+	case outcome.AtLeast != nil:
+		result.MaxAtLeast = outcome.AtLeast.String()
 	}
-	if len(options.Each) > 0 && outcome.Status == eval.Fixpoint && !outcome.Unbounded {
+	if outcome.NoOutcome {
+		result.FiniteOutcome = new(false)
+	}
+	if options.AtMost != nil {
+		result.Exceeds = outcome.Exceeds(options.AtMost)
+	}
+	if len(options.Each) > 0 && !outcome.Unbounded && (outcome.Status == eval.Fixpoint || result.Verdict == Bounded) {
 		for _, set := range outcome.Together {
 			result.Together = append(result.Together, types.Names(s, set))
 		}
-		result.TogetherPartial = s.Recursive && !result.Safe && outcome.AnyDuplicates
+		result.TogetherPartial = s.Recursive && !outcome.AllTogether && len(s.Letters) > 1
 	}
 }

@@ -1,101 +1,142 @@
 package compile
 
 import (
+	"iter"
+
 	"infsat-dl/eval"
+	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/scheme"
 )
 
-// Ground is one of the relations that describe a rule, as clauses/terms.dl declares them.
-type Ground uint8
+type value = eval.Value
 
-// The ground relations.
-const (
-	Body Ground = iota
-	HeadRule
-	HeadParam
-	Arg
-	Leaf
-	Choice
-	Both
-	GroundRelations // how many there are
-)
-
-func (g Ground) String() string {
-	return [...]string{"body", "headRule", "headParam", "arg", "leaf", "choice", "both"}[g]
-}
-
-// Fact is a ground clause.
-type Fact struct {
-	Relation Ground
-	arity    uint8
-	columns  [5]eval.Value
-}
-
-// Tuple returns the fact's columns.
-func (f *Fact) Tuple() []eval.Value { return f.columns[:f.arity] }
-
-// NewFact returns the fact with these columns.
-func NewFact(relation Ground, tuple ...eval.Value) Fact {
-	f := Fact{Relation: relation, arity: uint8(len(tuple))}
-	copy(f.columns[:], tuple)
-	return f
-}
-
-// AppendFacts appends the ground clauses of one rule. ids gives each rule's
-// number in the facts. Nodes keep their indexes in the rule; those past its
-// last are the links of terminals that need more than two children.
-func AppendFacts(facts []Fact, s *scheme.Scheme, rule int32, ids []eval.Value) []Fact {
-	r, id := &s.Rules[rule], ids[rule]
-	links := value(len(r.Nodes))
-	for i, node := range r.Nodes {
-		n, args, open := value(i), r.Args(node), value(node.Missing)
-		switch node.Kind {
-		case scheme.TerminalHead:
-			facts = appendTerminal(facts, id, n, s.Terminals[node.Head], args, &links)
-			continue
-		case scheme.Nonterminal:
-			facts = append(facts, NewFact(HeadRule, id, n, ids[node.Head], open))
-		case scheme.Parameter:
-			facts = append(facts, NewFact(HeadParam, id, n, value(r.Arity-node.Head), open))
+// Facts yields the ground clauses of one rule, each as the name of a relation and a
+// tuple, which is reused. A rule that the start cannot reach has none.
+func (p *Program) Facts(rule int) iter.Seq2[string, []eval.Value] {
+	return func(yield func(string, []eval.Value) bool) {
+		if !p.scheme.Rules[rule].Reachable {
+			return
 		}
-		for j, arg := range args {
-			facts = append(facts, NewFact(Arg, id, n, open+value(len(args)-j), value(arg), open))
+		g := grounder{Program: p, rule: &p.scheme.Rules[rule], id: p.idOf(int32(rule)), yield: yield}
+		g.terms()
+		if p.table.Mode().Flow == types.Calls {
+			g.calls()
 		}
 	}
-	return append(facts, NewFact(Body, id, value(r.Body())))
 }
 
-func appendTerminal(facts []Fact, rule, node value, terminal scheme.Terminal, children []int32, links *value) []Fact {
+func (p *Program) idOf(rule int32) value {
+	if p.ids == nil {
+		return value(rule)
+	}
+	return p.ids[rule]
+}
+
+// grounder makes the ground clauses of one rule.
+type grounder struct {
+	*Program
+	rule    *scheme.Rule
+	id      value
+	yield   func(string, []value) bool
+	stopped bool
+}
+
+// add yields a fact whose first column is the rule.
+func (g *grounder) add(relation string, columns ...value) {
+	g.stopped = g.stopped || !g.yield(relation, append(append(g.tuple[:0], g.id), columns...))
+}
+
+func (g *grounder) position(param int32) value { return value(g.rule.Arity - param) }
+
+// terms makes the facts of terms.dl. Nodes keep their indexes in the rule; those
+// past its last are the links of terminals that need more than two children.
+func (g *grounder) terms() {
+	links := value(len(g.rule.Nodes))
+	for i, node := range g.rule.Nodes {
+		n, args, open := value(i), g.rule.Args(node), value(node.Missing)
+		switch node.Kind {
+		case scheme.TerminalHead:
+			g.terminal(n, g.scheme.Terminals[node.Head], args, &links)
+			continue
+		case scheme.Nonterminal:
+			g.add("headRule", n, g.idOf(node.Head), open)
+		case scheme.Parameter:
+			g.add("headParam", n, g.position(node.Head), open)
+		}
+		for j, arg := range args {
+			g.add("arg", n, open+value(len(args)-j), value(arg), open)
+		}
+	}
+	g.add("body", value(g.rule.Body()))
+}
+
+func (g *grounder) terminal(node value, terminal scheme.Terminal, children []int32, links *value) {
 	letters := value(terminal.Letters)
 	switch {
 	case len(children) == 0:
-		return append(facts, NewFact(Leaf, rule, node, letters))
+		g.add("leaf", node, letters)
 	case len(children) == 1 || !terminal.All:
 		for _, child := range children {
-			facts = append(facts, NewFact(Choice, rule, node, value(child), letters))
+			g.add("choice", node, value(child), letters)
 		}
-		return facts
+	default:
+		for ; len(children) > 2; children = children[1:] {
+			g.add("both", node, value(children[0]), *links, letters)
+			node, letters = *links, 0
+			*links++
+		}
+		g.add("both", node, value(children[0]), value(children[1]), letters)
 	}
-	for ; len(children) > 2; children = children[1:] {
-		facts = append(facts, NewFact(Both, rule, node, value(children[0]), *links, letters))
-		node, letters = *links, 0
-		*links++
-	}
-	return append(facts, NewFact(Both, rule, node, value(children[0]), value(children[1]), letters))
 }
 
-// AllowsLinear reports whether every outcome of a scheme is a single branch,
-// which Mode.Linear needs.
-func AllowsLinear(s *scheme.Scheme) bool {
-	for i := range s.Rules {
-		if !s.Rules[i].Reachable {
+// calls makes the further facts of calls.dl. Its `operands` depend on which other
+// rules are selectors.
+func (g *grounder) calls() {
+	if g.rule.Arity == 0 {
+		g.add("called", 0)
+	}
+	if position := types.Selects(g.rule); position != 0 {
+		g.add("selects", position)
+	}
+	links := value(len(g.rule.Nodes))
+	for i, node := range g.rule.Nodes {
+		n, args, head := value(i), g.rule.Args(node), value(0)
+		if g.isBare(node) {
+			g.add("bare", n)
+		}
+		switch node.Kind {
+		case scheme.Parameter:
+			head = g.position(node.Head)
+		case scheme.TerminalHead:
+			for j, child := range args {
+				if g.add("child", n, value(child)); j > 1 && g.scheme.Terminals[node.Head].All {
+					g.add("child", n, links)
+					links++
+				}
+			}
 			continue
 		}
-		for _, node := range s.Rules[i].Nodes {
-			if node.Kind == scheme.TerminalHead && s.Terminals[node.Head].All && s.Terminals[node.Head].Arity > 1 {
-				return false
+		var operands []types.Operand
+		for j, index := range args {
+			arg, position := g.rule.Nodes[index], value(int(node.Missing)+len(args)-j)
+			switch {
+			case !g.isBare(arg):
+				g.add("inner", n, head, position, value(index))
+			case arg.Missing < 2: // a selector has two parameters at least
+			case arg.Kind == scheme.Parameter:
+				operands = append(operands, types.Operand{Position: position, Param: g.position(arg.Head)})
+			case types.Selects(&g.scheme.Rules[arg.Head]) != 0:
+				operands = append(operands, types.Operand{Position: position, Selects: types.Selects(&g.scheme.Rules[arg.Head])})
 			}
 		}
+		if node.Kind == scheme.Nonterminal || node.Missing > 0 || len(args) > 0 {
+			g.add("operands", n, g.table.Contexts.Operands(operands))
+		}
 	}
-	return true
+}
+
+// isBare reports whether a node calls nothing and has no parts, so that it is the
+// same in every context.
+func (g *grounder) isBare(node scheme.Node) bool {
+	return len(g.rule.Args(node)) == 0 && (node.Kind == scheme.Parameter || node.Missing > 0)
 }

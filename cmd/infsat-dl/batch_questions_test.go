@@ -82,7 +82,7 @@ func TestPageHasTheRowsOfEarlierRuns(t *testing.T) {
 
 // A flag that check gains must change the options of a job, or be listed here.
 func TestEveryFlagOfCheckReachesAJob(t *testing.T) {
-	const notForAJob = "db watch json expect certificate graph graph-nodes html jobs"
+	const notForAJob = "db watch json expect at-most certificate graph graph-nodes html jobs"
 	values := map[string]string{"bool": "true", "duration": "7s", "names": "a,b", "string": "a b*"}
 	newCheckCommand().Flags().VisitAll(func(flag *pflag.Flag) {
 		if strings.Contains(" "+notForAJob+" ", " "+flag.Name+" ") {

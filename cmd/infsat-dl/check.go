@@ -16,6 +16,7 @@ type checkFlags struct {
 	schemeFlags
 	json, watch bool
 	expect      string
+	atMost      count
 	evidence    evidenceFlags
 }
 
@@ -28,11 +29,12 @@ func newCheckCommand() *cobra.Command {
 terminals. FILE is in InfSat's or HorSat's syntax; - is standard input.
 
 Exit codes: 0 decided, either way; 1 unknown; 2 bad usage, bad input, a store that
-cannot be used, or a warning under --strict; 3 decided, against --expect.`,
+cannot be used, or a warning under --strict; 3 decided, against --expect or --at-most.`,
 		Example: `  infsat-dl check loop.inf
   infsat-dl check --count read --json file.hrs
   infsat-dl check --each read,write --timeout 30s file.hrs
   infsat-dl check --expect bounded loop.inf
+  infsat-dl check --count retry --at-most 3 file.hrs
   infsat-dl check --certificate loop.json --graph loop.svg loop.inf
   infsat-dl check --html loop.html loop.inf
   infsat-dl check --db facts --watch loop.inf`,
@@ -46,6 +48,7 @@ cannot be used, or a warning under --strict; 3 decided, against --expect.`,
 	fs.BoolVar(&flags.watch, "watch", false, "stay running, and answer again whenever the file is saved")
 	fs.BoolVar(&flags.json, "json", false, "print one JSON object on one line")
 	fs.StringVar(&flags.expect, "expect", "", "exit with 3 unless the verdict is `bounded|unbounded`")
+	fs.Var(&flags.atMost, "at-most", "exit with 3 if some outcome has a count of more than `N`")
 	flags.evidence.add(cmd)
 	verdicts := []string{string(check.Bounded), string(check.Unbounded)}
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("expect", cobra.FixedCompletions(verdicts, cobra.ShellCompDirectiveNoFileComp)))
@@ -60,15 +63,15 @@ func (f *checkFlags) run(cmd *cobra.Command, path string) error {
 		return err
 	case expecting && expected != check.Bounded && expected != check.Unbounded:
 		return usagef("--expect wants bounded or unbounded, not %q", f.expect)
-	case f.watch && expecting:
-		return usagef("--watch has no last verdict for --expect to test")
+	case f.watch && (expecting || f.atMost.n != nil):
+		return usagef("--watch has no last verdict for --expect or --at-most to test")
 	case f.watch && path == "-":
 		return usagef("--watch needs a file, not standard input")
 	}
 	if err := f.evidence.validate(cmd, path, f.watch); err != nil {
 		return err
 	}
-	if f.watch {
+	if options.AtMost = f.atMost.n; f.watch {
 		return f.watchFile(cmd, path, options)
 	}
 
@@ -89,8 +92,12 @@ func (f *checkFlags) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 	switch {
+	case result.Exceeds != nil && *result.Exceeds:
+		return exitWith(exitUnexpected, fmt.Errorf("expected at most %s, but %s has an outcome with more", &f.atMost, name))
 	case result.Verdict == check.Unknown:
 		return exitWith(exitUndecided, nil)
+	case f.atMost.n != nil && result.Exceeds == nil:
+		return exitWith(exitUndecided, fmt.Errorf("it is not known whether %s has an outcome with more than %s", name, &f.atMost))
 	case expecting && result.Verdict != expected:
 		return exitWith(exitUnexpected, fmt.Errorf("expected %s, but %s is %s", expected, name, result.Verdict))
 	}

@@ -13,13 +13,15 @@ import (
 const (
 	unboundedText = "Grammar.\nS -> b e (a S).\nEnd.\n"
 	boundedText   = "Grammar.\nS -> a (a L).\nL -> b e L.\nEnd.\n"
-	// unsafeText is bounded, but neither safe nor free of duplication.
+	thrice        = "Grammar. S -> Thrice a e. Thrice f x -> f (f (f x)). End."
+	// unsafeText is bounded, but is not safe and needs 2^64 copies of a binding.
 	unsafeText = `Grammar.
-S -> Loop (Thrice a e).
+S -> Loop (F0 a e).
 Loop x -> b (Apply (Const x)) (Loop x).
 Apply f -> f e.
 Const x y -> x.
-Thrice f x -> f (f (f x)).
+F0 f -> F1 (F1 f). F1 f -> F2 (F2 f). F2 f -> F3 (F3 f). F3 f -> F4 (F4 f). F4 f -> F5 (F5 f).
+F5 f -> Twice (Twice f). Twice f x -> f (f x).
 End.
 `
 	// endlessText has more facts under --exact than a test could wait for.
@@ -80,6 +82,16 @@ func TestCheckFlagsAndExitCodes(t *testing.T) {
 		{boundedText, "--expect bounded -", exitOK, ": bounded", ""},
 		{unboundedText, "--expect bounded -", exitUnexpected, ": unbounded", "expected bounded"},
 		{unsafeText, "--expect bounded -", exitUndecided, "in Loop at line 3, column 21: Const x", ""},
+		{unsafeText, "--at-most 1000 -", exitUnexpected, "Try --max", "has an outcome with more"},
+		{thrice, "--json -", exitOK, `"reason":"non-recursive","max":"3"`, ""},
+		{thrice, "--exact --json -", exitOK, `"max_at_least":"`, ""},
+		{thrice, "--exact -", exitOK, "--max lifts the budget", ""},
+		{thrice, "--at-most 3 --json -", exitOK, `"exceeds":false`, ""},
+		{thrice, "--at-most 2 -", exitUnexpected, "bounded", "expected at most 2"},
+		{thrice, "--at-most 3 --exact -", exitUndecided, "bounded", "it is not known"},
+		{thrice, "--at-most -1 -", exitBadInput, "", "not negative"},
+		{thrice, "--at-most 1 --each a,e -", exitBadInput, "", "needs one letter"},
+		{"Grammar. S -> b e (a S). End.", "--at-most 99999999999999999999999 -", exitUnexpected, "unbounded", "with more"},
 		{unsafeText, "--assume-safe --json -", exitOK, `"verdict":"bounded","reason":"assumed-safe"`, ""},
 		{endlessText, "--exact --timeout 20ms --json -", exitUndecided, `"reason":"timeout"`, ""},
 		{endlessText, "--exact --max-memory 8MiB --json -", exitUndecided, `"reason":"memory-limit"`, ""},

@@ -32,7 +32,7 @@ func TestInfSatForm(t *testing.T) {
 		{twice, "-vsat", exitOK, "judged", ""},
 		{twice, "-vprof", exitOK, "Memory:", ""},
 		{twice, "-v", exitOK, "Derivation graph", ""},
-		{"Grammar. S -> e. End.", "-vv", exitOK, "needed no facts", ""},
+		{"Grammar. S -> a e. End.", "-vv --each a,e", exitOK, "needed no facts", ""},
 
 		{"Grammar. S -> T. End.", "-q", exitInfSatError, "", "<stdin>:1:15:"},
 		{"", "missing.inf", exitInfSatError, "", "missing.inf"},

@@ -8,10 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"infsat-dl/compile"
+	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/base/limit"
 	"infsat-dl/internal/base/source"
 	"infsat-dl/internal/explore/export"
-	"infsat-dl/internal/report"
 	"infsat-dl/internal/scheme"
 )
 
@@ -41,9 +41,7 @@ program.dl and its .facts files, from which run or Soufflé derives T_G again.`,
 			if exportDir != "" {
 				return flags.export(cmd, s, exportDir)
 			}
-			prune := !flags.exact
-			mode := compile.Mode{Linear: prune && compile.AllowsLinear(s), Subsumption: prune, Compatible: prune}
-			return report.Clauses(cmd.OutOrStdout(), s, mode)
+			return compile.New(s, types.NewTable(types.FirstMode(s, flags.exact)), nil).Print(cmd.OutOrStdout())
 		},
 	}
 	flags.addLetters(cmd)

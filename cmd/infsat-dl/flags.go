@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"math"
+	"math/big"
 	"strconv"
 	"strings"
 	"time"
@@ -17,13 +18,13 @@ import (
 // schemeFlags are the flags that work wherever a scheme is read. A command
 // calls add (or only addLetters and addLimits), then options when it runs.
 type schemeFlags struct {
-	count, each, tree       []string
-	full, exact, assumeSafe bool
-	strict                  bool
-	timeout                 time.Duration
-	maxMemory               byteSize
-	store                   string
-	notice                  func(string)
+	count, each, tree            []string
+	full, max, exact, assumeSafe bool
+	strict                       bool
+	timeout                      time.Duration
+	maxMemory                    byteSize
+	store                        string
+	notice                       func(string)
 }
 
 // add registers the flags for letters, mode and limits, and --strict.
@@ -44,6 +45,7 @@ func (f *schemeFlags) addLetters(cmd *cobra.Command) {
 func (f *schemeFlags) addMode(cmd *cobra.Command) {
 	fs := cmd.Flags()
 	fs.BoolVar(&f.full, "full", false, "run to the fixpoint: no early stop, no shortcut")
+	fs.BoolVar(&f.max, "max", false, "work out the exact maximum, with no budget but --timeout and --max-memory")
 	fs.BoolVar(&f.exact, "exact", false, "use the paper's type system, with no pruning beyond 0-CFA")
 	fs.BoolVar(&f.assumeSafe, "assume-safe", false, `report "bounded" where only safety is missing`)
 }
@@ -74,7 +76,7 @@ func (f *schemeFlags) options() (check.Options, error) {
 	}
 	return check.Options{
 		Count: f.count, Each: f.each, Tree: f.tree,
-		Full: f.full, Exact: f.exact, AssumeSafe: f.assumeSafe, Strict: f.strict,
+		Full: f.full, Max: f.max, Exact: f.exact, AssumeSafe: f.assumeSafe, Strict: f.strict,
 		Timeout: f.timeout, MaxMemory: int64(f.maxMemory),
 		Store: f.store, Notice: f.notice,
 	}, nil
@@ -119,5 +121,26 @@ func (b *byteSize) Set(text string) error {
 		return errors.New("want a size such as 512MiB or 4GiB")
 	}
 	*b = byteSize(n)
+	return nil
+}
+
+// count is a flag value that is a natural number of any size.
+type count struct{ n *big.Int }
+
+func (c *count) Type() string { return "number" }
+
+func (c *count) String() string {
+	if c.n == nil {
+		return ""
+	}
+	return c.n.String()
+}
+
+func (c *count) Set(text string) error {
+	n, ok := new(big.Int).SetString(text, 10)
+	if !ok || n.Sign() < 0 {
+		return errors.New("want a whole number that is not negative")
+	}
+	c.n = n
 	return nil
 }

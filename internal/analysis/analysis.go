@@ -4,6 +4,7 @@ package analysis
 
 import (
 	"infsat-dl/compile"
+	"infsat-dl/datalog"
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/scheme"
@@ -12,14 +13,19 @@ import (
 // Steps is a set of the steps that speed up the search.
 type Steps uint8
 
-// The steps. All but LightFirst prune, and the paper's type system has none of those.
+// The steps. Those in Pruning are not in the paper's type system; docs/verdicts.md
+// gives the argument for each.
 const (
 	Linear Steps = 1 << iota
 	Subsumption
 	Compatible
+	Calls      // only calls that happen
+	Forgetting // an upper bound from fewer bindings
+	Copies     // keep more copies
 	LightFirst
+	NewFirst
 
-	Pruning = Linear | Subsumption | Compatible
+	Pruning = Linear | Subsumption | Compatible | Calls | Forgetting | Copies
 )
 
 // Config is what stays the same across edits.
@@ -29,8 +35,18 @@ type Config struct {
 	Editable bool
 	// Sets prints even a single letter as a set.
 	Sets bool
+	// Eager starts the steps that wait for a costly run at once. It is for tests.
+	Eager bool
 	// WrapFunctor, if set, may put itself around each functor.
 	WrapFunctor func(name string, f eval.Functor) eval.Functor
+}
+
+// scaled returns the work after which a step starts.
+func (c Config) scaled(work int64) int64 {
+	if c.Eager {
+		return 1
+	}
+	return work
 }
 
 // Analysis is one scheme and its facts. It is not safe for concurrent use.
@@ -39,11 +55,10 @@ type Analysis struct {
 	scheme  *scheme.Scheme
 	outcome Outcome
 
-	mode   compile.Mode
-	table  *types.Table
-	engine *eval.Engine // nil until facts are needed
-	ground [compile.GroundRelations]*eval.Relation
-	synced bool // the engine's ground clauses are those of scheme
+	variant variant
+	table   *types.Table
+	engine  *eval.Engine // nil until facts are needed
+	synced  bool         // the engine's ground clauses are those of scheme
 
 	ids       []eval.Value // the ID of each reachable rule of scheme
 	rules     []int32      // the rule of each ID, or derivation.None
@@ -52,11 +67,22 @@ type Analysis struct {
 	stored    stored
 
 	size       int // of the scheme, in nodes
-	reversals  int // how often 0-CFA has changed direction
 	freshTypes int // the size of table when facts were last derived from nothing
 	resumed    bool
 	// The engine's counts when the scheme was set.
 	before eval.Stats
+	due    int64 // the count of firings at which to look for a cycle next
+}
+
+// variant is the part of the mode that the search has settled on. It outlasts
+// edits, and is stored with the facts.
+type variant struct {
+	flow      types.Flow
+	switches  int // how often the flow analysis has outgrown its budget
+	doublings int
+	forget    types.Forget
+	// tooManyCopies says that keeping more copies ran out of budget.
+	tooManyCopies bool
 }
 
 // New returns an analysis with no scheme yet.
@@ -67,7 +93,8 @@ func New(config Config) *Analysis { return &Analysis{config: config} }
 func (a *Analysis) Set(s *scheme.Scheme) {
 	a.scheme, a.synced, a.outcome = s, false, Outcome{}
 	if a.engine != nil {
-		a.before = a.engine.Stats()
+		a.table.Merged = 0
+		a.before, a.due = a.engine.Stats(), a.engine.Stats().Firings+firstSlice
 	}
 }
 
@@ -77,8 +104,20 @@ func (a *Analysis) Scheme() *scheme.Scheme { return a.scheme }
 // Outcome returns what Decide last found for that scheme.
 func (a *Analysis) Outcome() Outcome { return a.outcome }
 
-// Mode returns the mode of the facts.
-func (a *Analysis) Mode() compile.Mode { return a.mode }
+// Clauses returns the clauses that the facts come from. It needs HasFacts.
+func (a *Analysis) Clauses() *datalog.Program { return a.program().Clauses() }
+
+// Relations returns the relations that the clauses of any mode declare, some of them twice.
+func Relations() []*datalog.Relation {
+	var all []*datalog.Relation
+	for _, flow := range []types.Flow{types.Forward, types.Graph, types.Calls} {
+		table := types.NewTable(types.Mode{Flow: flow, Subsumption: true, Compatible: true})
+		all = append(all, compile.New(&scheme.Scheme{}, table, nil).Clauses().Relations...)
+	}
+	return all
+}
+
+func (a *Analysis) program() *compile.Program { return compile.New(a.scheme, a.table, a.ids) }
 
 // Stats count the facts, and the work since the scheme was set.
 type Stats struct {
@@ -95,40 +134,38 @@ func (a *Analysis) Stats() Stats {
 	return Stats{Facts: now.Facts, Derived: derived, Reused: now.Facts - derived, Rounds: now.Rounds - a.before.Rounds}
 }
 
-// wantedMode returns the mode for the scheme, in the present direction of 0-CFA.
-func (a *Analysis) wantedMode() compile.Mode {
-	uses := func(step Steps) bool { return a.config.Without&step == 0 }
-	return compile.Mode{
-		Linear:      uses(Linear) && compile.AllowsLinear(a.scheme),
-		Subsumption: uses(Subsumption),
-		Compatible:  uses(Compatible),
-		Backward:    a.reversals%2 == 1,
+func (a *Analysis) uses(step Steps) bool { return a.config.Without&step == 0 }
+
+// wantedMode returns the mode for the scheme and the variant.
+func (a *Analysis) wantedMode() types.Mode {
+	return types.Mode{
+		Linear:         a.uses(Linear) && types.AllowsLinear(a.scheme),
+		Subsumption:    a.uses(Subsumption),
+		Compatible:     a.uses(Compatible),
+		LightFirst:     a.uses(LightFirst),
+		NewFirst:       a.uses(NewFirst),
+		Flow:           a.variant.flow,
+		Doublings:      a.variant.doublings,
+		Multiplicities: a.variant.doublings > 0 && len(a.scheme.Letters) == 1,
+		Forget:         a.variant.forget,
 	}
 }
 
 // startEngine drops all facts.
 func (a *Analysis) startEngine() error {
-	a.mode = a.wantedMode()
-	a.table = types.NewTable(a.mode.Linear)
+	a.table, a.due = types.NewTable(a.wantedMode()), firstSlice
 	a.directory, a.stored, a.callers = directory{}, stored{}, nil
 	a.before, a.synced, a.resumed, a.freshTypes = eval.Stats{}, false, false, 0
 
-	options := a.mode.EvalOptions(a.table)
-	options.Incremental = a.config.Editable
-	if a.config.Without&LightFirst != 0 {
-		options.Costs = nil
-	}
+	options := a.program().EvalOptions()
+	// The tables of contexts are inserted after a run, which takes an incremental engine.
+	options.Incremental = a.config.Editable || a.variant.flow == types.Calls
 	if a.config.WrapFunctor != nil {
 		for name, f := range options.Functors {
 			options.Functors[name] = a.config.WrapFunctor(name, f)
 		}
 	}
 	var err error
-	if a.engine, err = eval.New(a.mode.Program(), options); err != nil {
-		return err
-	}
-	for g := range compile.GroundRelations {
-		a.ground[g] = a.engine.Relation(g.String())
-	}
-	return nil
+	a.engine, err = eval.New(a.Clauses(), options)
+	return err
 }

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"infsat-dl/eval"
+	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/oracle/schemetest"
 	"infsat-dl/internal/scheme"
 )
@@ -63,36 +65,46 @@ func TestThePapersExample(t *testing.T) {
 	}
 }
 
-func TestBothDirectionsGiveTheSameFlows(t *testing.T) {
+func TestTheGraphHoldsEveryFlow(t *testing.T) {
+	equal := 0
 	for seed := range uint64(300) {
-		text := schemetest.Random(rand.New(rand.NewPCG(seed, 5)), schemetest.Config{})
-		var flows [2][]string
-		for direction := range flows {
-			a := New(Config{})
-			a.reversals = direction
-			a.Set(read(text))
-			// 0-CFA is done within its first rounds, and the types may take long.
-			if _, err := a.Decide(t.Context(), Goal{Full: true, MaxRounds: 12}); err != nil {
-				t.Fatal(err)
+		s := read(schemetest.Random(rand.New(rand.NewPCG(seed, 5)), schemetest.Config{}))
+		flows := func(flow types.Flow, closure string) map[string]bool {
+			a := &Analysis{scheme: s, variant: variant{flow: flow}}
+			must(t, a.startAfresh(t.Context()))
+			for _, relation := range []string{"flows", closure} {
+				_, err := a.engine.Run(t.Context(), eval.Limits{Through: a.engine.Relation(relation)})
+				must(t, err)
 			}
-			for rule := range a.Scheme().Rules {
-				for row := range a.Rows("flows", int32(rule)) {
-					flows[direction] = append(flows[direction], fmt.Sprint(row))
+			found := map[string]bool{}
+			for rule := range int32(len(s.Rules)) {
+				for f := range a.Flows(rule) {
+					found[fmt.Sprint(rule, f)] = true
 				}
 			}
-			slices.Sort(flows[direction])
+			return found
 		}
-		if !slices.Equal(flows[0], flows[1]) {
-			t.Fatalf("forward %v, backward %v\n%s", flows[0], flows[1], text)
+		forward, graph := flows(types.Forward, "holds"), flows(types.Graph, "link")
+		for f := range forward {
+			if !graph[f] {
+				t.Fatalf("seed %d: the graph lacks the flow %s\n%s", seed, f, s)
+			}
 		}
+		if len(forward) == len(graph) {
+			equal++
+		}
+	}
+	if equal < 290 {
+		t.Errorf("the graph had no more flows than 0-CFA in only %d cases", equal)
 	}
 }
 
-// Each chain makes one direction of 0-CFA quadratic.
+// The first and the last make 0-CFA quadratic, and the second would if it ran backward.
 func TestFactsGrowLinearlyOnChains(t *testing.T) {
 	for name, rule := range map[string]string{
 		"functions pile up": "F%[1]d f x -> b (F%[2]d f x) (F%[2]d (G%[1]d f) x). G%[1]d f x -> x.\n",
 		"uses pile up":      "F%[1]d f x -> f (F%[2]d f x).\n",
+		"shared code":       "F%[1]d f x -> b (F%[2]d f x) (Bind (Open%[1]d f) Use%[1]d x). Open%[1]d f k -> k f. Use%[1]d h k -> h k.\n",
 	} {
 		facts := func(n int) int64 {
 			var text strings.Builder
@@ -100,7 +112,7 @@ func TestFactsGrowLinearlyOnChains(t *testing.T) {
 			for i := range n {
 				fmt.Fprintf(&text, rule, i, i+1)
 			}
-			fmt.Fprintf(&text, "F%d f x -> f x. End.", n)
+			fmt.Fprintf(&text, "F%d f x -> f x. Bind m f k -> m (Then f k). Then f k h -> f h k. End.", n)
 			a := New(Config{})
 			decide(a, text.String())
 			return a.Stats().Facts

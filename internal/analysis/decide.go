@@ -3,129 +3,173 @@ package analysis
 import (
 	"context"
 	"errors"
+	"math"
 	"math/big"
 
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis/derivation"
-	"infsat-dl/internal/scheme"
 )
 
 // Goal says how far Decide goes.
 type Goal struct {
-	Full      bool // to the fixpoint, even past a productive cycle
-	MaxRounds int64
+	Full bool // to the fixpoint, even past a productive cycle
+	Max  bool // to the exact maximum, with no budget
+	// AtMost, if set, asks whether some count is larger, with no budget.
+	AtMost *big.Int
+	// AssumeSafe says that the caller takes a fixpoint with no cycle as bounded.
+	AssumeSafe bool
+	MaxRounds  int64
+	// Prepare, if set, is called before any facts are needed. It may Restore some.
+	Prepare func() error
 	// Pause, if set, is called every few milliseconds, at a point where the
 	// analysis can be stored. Its error ends Decide.
 	Pause func() error
 }
 
-// Outcome is what the facts show.
-type Outcome struct {
-	// Status says why evaluation stopped; FiringLimit stands for an early stop.
-	Status eval.Status
-	// Growth has the derivations of Root that lead to productive cycles, if the
-	// scheme is Unbounded. Analysis.Growth has them all.
-	Growth *derivation.Growth
-	// Root is the judgment that the start produces every letter, or derivation.None.
-	Root int32
-	// Unbounded says that Root has derivations as productive as one likes.
-	Unbounded bool
-	// Duplicates says that some derivation of Root duplicates a letter.
-	Duplicates bool
-	// Together lists the largest nonempty sets of letters shown to be unbounded
-	// together, and AnyDuplicates is Duplicates for all the start's typings.
-	Together      []scheme.Letters
-	AnyDuplicates bool
-	// Max is the largest count of the one letter, if the facts show it exactly.
-	Max *big.Int
-
-	cost int // of working it out, in firings read
-}
-
-const (
-	firstSlice = 512     // the fewest firings between looks for a cycle
-	maxSlice   = 1 << 16 // the most firings between pauses
-)
-
 // Decide derives facts until they settle the question or a limit is reached.
 // A cancelled context is an outcome, not an error.
 func (a *Analysis) Decide(ctx context.Context, goal Goal) (Outcome, error) {
-	outcome, err := a.search(ctx, goal)
-	if err == nil && outcome.Status == eval.Fixpoint && outcome.AnyDuplicates && !outcome.Unbounded {
-		err = a.refine(ctx, &outcome)
-	}
+	s := &search{Analysis: a, ctx: ctx, goal: goal, known: Outcome{Status: eval.FiringLimit, Root: derivation.None}}
+	err := s.run()
 	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, eval.ErrAbandoned)) {
-		outcome, err = Outcome{Status: eval.Cancelled, Root: derivation.None}, nil
+		if s.known.Cancelled, err = true, nil; s.known.Status != eval.Fixpoint {
+			s.known.Status = eval.Cancelled
+		}
 	}
 	if !a.resumed && a.table != nil {
 		a.freshTypes = a.table.Len()
 	}
-	a.outcome = outcome
-	return outcome, err
+	a.outcome = s.known
+	return s.known, err
 }
 
-// search looks for a cycle now and then. The work between two looks is a few
-// times what the last one cost, and no less than a sixteenth of the work so far.
-func (a *Analysis) search(ctx context.Context, goal Goal) (Outcome, error) {
-	if err := a.sync(ctx); err != nil {
-		return Outcome{}, err
-	}
-	due := a.engine.Stats().Firings + firstSlice
-	for {
-		status, err := a.engine.Run(ctx, a.limits(goal, due))
-		switch {
-		case err != nil:
-			return Outcome{}, err
-		case status == eval.Cancelled:
-			return Outcome{}, ctx.Err()
-		case status == eval.RemovalLimit || status == eval.FiringLimit && a.reverse():
-			if err := a.startAfresh(ctx); err != nil {
-				return Outcome{}, err
-			}
-			due = firstSlice
-			continue
-		case status != eval.FiringLimit:
-			return a.read(ctx, status)
-		}
-		if firings := a.engine.Stats().Firings; firings >= due {
-			due = firings + max(firstSlice, (firings-a.before.Firings)/16)
-			if !goal.Full {
-				outcome, err := a.read(ctx, status)
-				if err != nil || outcome.Unbounded {
-					return outcome, err
-				}
-				due = max(due, firings+3*int64(outcome.cost))
-			}
-		}
-		if goal.Pause != nil {
-			if err := goal.Pause(); err != nil {
-				return Outcome{}, err
-			}
-		}
-	}
+// search is one call of Decide. A plain run settles most schemes. When it proves
+// costly, other variants of the clauses are tried beside it, each on an engine of its
+// own, and one that does better takes its place.
+type search struct {
+	*Analysis
+	ctx   context.Context
+	goal  Goal
+	known Outcome
+
+	calls callSearch
+	upper upperSearch
 }
 
-func (a *Analysis) limits(goal Goal, due int64) eval.Limits {
-	limits := eval.Limits{
-		Firings:  min(due, a.engine.Stats().Firings+maxSlice),
-		Removals: a.before.Removed + max(fewFacts, a.before.Facts/8),
+// Work is counted in firings, of which a million take about half a second.
+const (
+	// smallBudget is what a user does not notice beside starting the process.
+	smallBudget = 10_000
+	// A plain run is costly once it has made more firings than this for each node.
+	// Easy schemes need two to five.
+	costlyPerNode = 8
+)
+
+func (s *search) run() error {
+	budget := int64(math.MaxInt64)
+	if !s.scheme.Recursive {
+		s.known.Bound, s.known.HasOutcome = NonRecursive, true
+		if len(s.scheme.Letters) == 1 {
+			s.known.AtLeast = new(big.Int)
+		}
+		// The verdict needs no facts, and is not held up for long by its maximum.
+		if s.hasBudget() {
+			budget = smallBudget
+		}
+		if !s.goal.Full && (s.settled() || int64(sizeOf(s.scheme)) > budget/2) {
+			return nil
+		}
 	}
-	if goal.MaxRounds > 0 {
-		limits.Rounds = a.before.Rounds + min(goal.MaxRounds, 1<<62)
+	if s.goal.Prepare != nil {
+		if err := s.goal.Prepare(); err != nil {
+			return err
+		}
 	}
-	return limits
+	if err := s.sync(s.ctx); err != nil {
+		return err
+	}
+	if err := s.saturate(budget); err != nil {
+		return err
+	}
+	return s.keepMoreCopies()
 }
 
-// reverse turns 0-CFA round if it has outgrown its budget. The budget grows at
-// each turn, so the cost stays within a fixed factor of the better direction's.
-func (a *Analysis) reverse() bool {
-	closure := "holds"
-	if a.mode.Backward {
-		closure = "applies"
-	}
-	if a.engine.Relation(closure).Len() <= (4*a.size+20_000)<<(2*(a.reversals/2)) {
+// hasBudget reports whether the search may stop at a verdict with no maximum.
+func (s *search) hasBudget() bool { return !s.goal.Full && !s.goal.Max && s.goal.AtMost == nil }
+
+// settled reports whether more work could add nothing that the goal asks for.
+func (s *search) settled() bool {
+	k, limit := &s.known, s.goal.AtMost
+	switch {
+	case k.Unbounded:
+		return true
+	case k.Bound == NotShown:
 		return false
+	case k.AtLeast == nil: // several letters
+		return k.Bound != NoDuplication || k.AllTogether || !s.goal.Max
+	case limit != nil && !s.goal.Max && k.Exceeds(limit) != nil:
+		return true
 	}
-	a.reversals++
-	return true
+	return k.Max != nil
+}
+
+// saturate runs to the fixpoint or a productive cycle. Unless the goal is Full, it
+// also ends once the question is settled, or the scheme is bounded and the budget spent.
+func (s *search) saturate(budget int64) error {
+	// After an edit, copies that the last version needed may only make a cycle longer.
+	tooLongWithCopies := smallBudget + 2*s.before.Facts
+	for until := s.costly(); ; until = s.work() + s.work()/2 + smallBudget {
+		outcome, err := s.advance(s.ctx, s.goal, min(until, budget))
+		if s.variant.doublings > 0 && err == nil && (outcome.Unbounded || outcome.Status == eval.FiringLimit && s.work() > tooLongWithCopies) {
+			s.variant.doublings = 0
+			if err := s.startAfresh(s.ctx); err != nil {
+				return err
+			}
+			continue
+		}
+		if s.learn(outcome); err != nil || outcome.Status != eval.FiringLimit || outcome.Unbounded || s.work() >= budget {
+			return err
+		}
+		if err := errors.Join(s.followCalls(), s.approximate()); err != nil {
+			return err
+		}
+		if !s.goal.Full && s.settled() {
+			return nil
+		}
+		if s.known.Bound == Approximation && s.hasBudget() {
+			budget = min(budget, approximationFactor*max(s.work(), approximateAfter))
+		}
+	}
+}
+
+// costly returns the work after which a plain run gets help.
+func (s *search) costly() int64 { return s.config.scaled(smallBudget + costlyPerNode*int64(s.size)) }
+
+// learn adds an outcome of the type system, with nothing forgotten, to what is known.
+func (s *search) learn(outcome Outcome) {
+	old := s.known
+	if s.known = outcome; outcome.Unbounded {
+		return
+	}
+	k := &s.known
+	if k.Bound == NotShown {
+		k.Bound = old.Bound
+	}
+	if old.AtLeast != nil && (k.AtLeast == nil || k.AtLeast.Cmp(old.AtLeast) < 0) {
+		k.AtLeast = old.AtLeast
+	}
+	if k.Together == nil {
+		k.Together = old.Together
+	}
+	k.AtMost, k.HasOutcome, k.NoOutcome = old.AtMost, k.HasOutcome || old.HasOutcome, k.NoOutcome || old.NoOutcome
+	// A maximum of 0 waits until it is known whether there is an outcome at all.
+	if k.AtMost != nil && k.AtLeast != nil && k.AtLeast.Cmp(k.AtMost) == 0 && (k.HasOutcome || k.NoOutcome) {
+		k.Max = k.AtMost
+	}
+}
+
+// beside starts another analysis of the scheme, from no facts.
+func (s *search) beside(config Config, v variant) (*Analysis, error) {
+	other := &Analysis{config: config, scheme: s.scheme, size: s.size, variant: v}
+	return other, other.startAfresh(s.ctx)
 }

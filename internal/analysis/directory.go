@@ -85,7 +85,7 @@ func digestOf(digests []digest, rule int32) digest {
 }
 
 // digests returns the digest of each reachable rule of the scheme. It covers
-// all that compile.AppendFacts reads, with names in place of IDs.
+// all that compile.Program.Facts reads, with names in place of IDs.
 func (a *Analysis) digests() []digest {
 	s := a.scheme
 	digests := make([]digest, len(s.Rules))

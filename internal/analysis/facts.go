@@ -32,12 +32,48 @@ func (a *Analysis) Printer() types.Printer {
 // RuleOf returns the index in the scheme of the rule that has this ID in the facts.
 func (a *Analysis) RuleOf(id eval.Value) int32 { return a.rules[id] }
 
-// Rows yields the facts that one rule has in a relation of Mode's program.
+// Rows yields the facts that one rule has in a relation of Clauses.
 func (a *Analysis) Rows(relation string, rule int32) iter.Seq[[]eval.Value] {
 	if !a.HasFacts() || !a.scheme.Rules[rule].Reachable {
 		return func(func([]eval.Value) bool) {}
 	}
 	return a.engine.Relation(relation).RowsIn(a.ids[rule])
+}
+
+// Flow says that a node may be passed to the parameter at a position of a rule.
+type Flow struct {
+	Node, Callee int32
+	Position     eval.Value
+}
+
+// Flows yields where the nodes of one rule flow, whichever analysis found that.
+func (a *Analysis) Flows(rule int32) iter.Seq[Flow] {
+	return func(yield func(Flow) bool) {
+		var work []Flow
+		seen := map[Flow]bool{}
+		reach := func(node int32, id, position eval.Value) {
+			if f := (Flow{node, a.rules[id], position}); f.Callee != derivation.None && !seen[f] {
+				seen[f], work = true, append(work, f)
+			}
+		}
+		for row := range a.Rows("flows", rule) {
+			reach(int32(row[1]), row[2], row[3])
+		}
+		for i := 0; i < len(work); i++ {
+			f := work[i]
+			if f.Position < types.FirstSlot {
+				if !yield(f) {
+					return
+				}
+				continue
+			}
+			for link := range a.Rows("link", f.Callee) {
+				if link[1] == f.Position {
+					reach(f.Node, link[2], link[3])
+				}
+			}
+		}
+	}
 }
 
 // Typing is a member of T_G.

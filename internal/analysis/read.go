@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"math/big"
 	"slices"
@@ -38,7 +39,7 @@ func (a *Analysis) Growth(ctx context.Context) (*derivation.Growth, error) {
 	return graph.Growth(), nil
 }
 
-// read works out the outcome from the facts so far.
+// read works out the outcome from the facts so far. After an error it means nothing.
 func (a *Analysis) read(ctx context.Context, status eval.Status) (Outcome, error) {
 	outcome := Outcome{Status: status, Root: derivation.None}
 	roots, complete := a.roots()
@@ -56,8 +57,9 @@ func (a *Analysis) read(ctx context.Context, status eval.Status) (Outcome, error
 	growth := graph.Growth()
 	for root := range int32(len(roots)) {
 		component := growth.Of(root)
-		outcome.AnyDuplicates = outcome.AnyDuplicates || component.Duplicates
-		outcome.Duplicates = outcome.Duplicates || component.Duplicates && root == outcome.Root
+		if outcome.anyDuplicated |= component.Duplicated; root == outcome.Root {
+			outcome.duplicated = component.Duplicated
+		}
 		for _, set := range component.Together {
 			if set != 0 {
 				outcome.Together = derivation.WithSet(outcome.Together, set)
@@ -66,20 +68,46 @@ func (a *Analysis) read(ctx context.Context, status eval.Status) (Outcome, error
 	}
 	slices.Sort(outcome.Together)
 	outcome.cost, outcome.Unbounded = graph.Size(), slices.Contains(outcome.Together, a.allLetters())
-	switch {
-	case outcome.Unbounded:
+	if outcome.Unbounded {
 		source.Towards = growth
-		if graph, err = source.Read(ctx, roots[:1], derivation.Everything); err == nil {
-			outcome.Growth = graph.Growth()
+		if graph, err = source.Read(ctx, roots[:1], derivation.Everything); err != nil {
+			return outcome, err
 		}
-	case status == eval.Fixpoint:
-		var summaries []derivation.Summarized
-		if outcome.Max, summaries = growth.Heaviest(a.config.Editable); a.config.Editable {
-			a.summarize(graph, summaries)
-		}
-		if len(roots) == 0 && len(a.scheme.Letters) == 1 {
-			outcome.Max = new(big.Int)
-		}
+		outcome.Growth = graph.Growth()
+		return outcome, nil
 	}
-	return outcome, err
+	summarize := a.config.Editable && status == eval.Fixpoint
+	heaviest, summaries := growth.Heaviest(summarize)
+	if summarize {
+		a.summarize(graph, summaries)
+	}
+	if len(a.scheme.Letters) == 1 {
+		outcome.AtLeast = cmp.Or(heaviest, new(big.Int))
+	}
+	_, silent := a.engine.Relation("typed").Find(a.ids[0], 0, types.Empty)
+	if outcome.HasOutcome = silent || len(roots) > 0; status == eval.Fixpoint {
+		a.conclude(&outcome)
+	}
+	return outcome, a.engine.Err()
+}
+
+// conclude adds what follows from a fixpoint with no productive cycle.
+func (a *Analysis) conclude(outcome *Outcome) {
+	s := a.scheme
+	complete := !s.Recursive || len(s.Unsafe) == 0
+	// The value of a letter that is never duplicated is its true count.
+	exact := a.allLetters() &^ outcome.duplicated
+	switch {
+	case !s.Recursive:
+		outcome.Bound = NonRecursive
+	case complete:
+		outcome.Bound = Safe
+	case exact != 0 && !slices.ContainsFunc(outcome.Together, func(set scheme.Letters) bool { return exact&^set == 0 }):
+		outcome.Bound = NoDuplication
+	}
+	outcome.NoOutcome = !outcome.HasOutcome
+	outcome.AllTogether = complete || outcome.anyDuplicated == 0
+	if outcome.duplicated == 0 {
+		outcome.Max = outcome.AtLeast
+	}
 }

@@ -3,6 +3,8 @@ package analysis
 import (
 	"fmt"
 
+	"infsat-dl/compile"
+	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/base/wire"
 	"infsat-dl/persist"
 )
@@ -11,11 +13,12 @@ import (
 const (
 	countsSection    = "counts"
 	typesSection     = "types"
+	tuplesSection    = "tuples"
 	directorySection = "directory"
 
 	// layout changes with the sections' encodings, and with the meaning of a functor
 	// or a ground clause. Stored facts of another layout are derived again.
-	layout = 2
+	layout = 3
 
 	typesPerPiece = 16384
 	namesPerPiece = 1024
@@ -24,13 +27,13 @@ const (
 // stored is the stored form of the engine's facts.
 type stored struct {
 	snapshot *persist.Snapshot // nil until the facts are first restored or saved
-	types    int               // how many of the table's it has; they never change
+	// How many of the table's types and tuples it has; they never change.
+	types, tuples int
 }
 
 // StoreFamily names the facts that the scheme can resume from.
 func (a *Analysis) StoreFamily() string {
-	m := a.wantedMode()
-	return fmt.Sprintf("layout %d, clauses %s, linear %t", layout, m.Fingerprint(), m.Linear)
+	return fmt.Sprintf("layout %d, clauses %s, without %d, linear %t", layout, compile.Fingerprint(), a.config.Without, a.wantedMode().Linear)
 }
 
 // Sketch returns what a store compares schemes by.
@@ -44,19 +47,15 @@ func (a *Analysis) Snapshot() (*persist.Snapshot, []uint64) {
 	}
 	snapshot := a.stored.snapshot
 	a.dropStaleSummaries()
-	names, types := len(a.directory.names), a.table.Len()
+	names, v := len(a.directory.names), a.variant
 
 	var out []byte
-	for _, n := range []int{names, types, a.reversals, a.freshTypes} {
+	for _, n := range []int{names, a.table.Len(), a.table.Tuples.Len(), a.freshTypes, int(v.flow), v.switches, v.doublings} {
 		out = wire.Append(out, uint32(n))
 	}
-	snapshot.Section(countsSection).Write(0, out)
-	for a.stored.types < types {
-		piece := a.stored.types / typesPerPiece
-		a.stored.types = min((piece+1)*typesPerPiece, types)
-		out = a.table.Append(out[:0], piece*typesPerPiece, a.stored.types)
-		snapshot.Section(typesSection).Write(piece, out)
-	}
+	snapshot.Section(countsSection).Write(0, wire.AppendFlag(out, v.tooManyCopies))
+	writeNew(snapshot.Section(typesSection), &a.stored.types, a.table.Len(), a.table.Append)
+	writeNew(snapshot.Section(tuplesSection), &a.stored.tuples, a.table.Tuples.Len(), a.table.Tuples.Append)
 	for piece, changed := range a.directory.changed {
 		if changed {
 			out = a.directory.append(out[:0], piece*namesPerPiece, min((piece+1)*namesPerPiece, names))
@@ -65,6 +64,15 @@ func (a *Analysis) Snapshot() (*persist.Snapshot, []uint64) {
 	}
 	clear(a.directory.changed)
 	return snapshot, sketchOf(a.directory.digests)
+}
+
+// writeNew writes the pieces of a table that hold its entries from stored up to length.
+func writeNew(section *persist.Section, stored *int, length int, encode func(out []byte, from, to int) []byte) {
+	for *stored < length {
+		piece := *stored / typesPerPiece
+		*stored = min((piece+1)*typesPerPiece, length)
+		section.Write(piece, encode(nil, piece*typesPerPiece, *stored))
+	}
 }
 
 // Restore takes the facts of a snapshot in the scheme's StoreFamily. After an
@@ -86,19 +94,27 @@ func (a *Analysis) restore(snapshot *persist.Snapshot) error {
 		return err
 	}
 	in := wire.NewReader(data)
-	names, types, reversals, freshTypes := int(in.Next()), int(in.Next()), in.Below(32), int(in.Next())
+	names, typeCount, tupleCount, freshTypes := int(in.Next()), int(in.Next()), int(in.Next()), int(in.Next())
+	v := variant{flow: types.Flow(in.Below(int(types.Calls) + 1)), switches: in.Below(32), doublings: in.Below(maxDoublings + 1)}
+	v.tooManyCopies = in.Below(2) == 1
 	directory := snapshot.Section(directorySection)
 	if in.Err() != nil || directory.Len() != (names+namesPerPiece-1)/namesPerPiece {
 		return wire.ErrDamaged
 	}
-	a.reversals = reversals
+	a.variant = v
 	if err := a.startEngine(); err != nil {
 		return err
 	}
 	if data, err = readWhole(snapshot.Section(typesSection)); err != nil {
 		return err
 	}
-	if err := a.table.Restore(data, types); err != nil {
+	if err := a.table.Restore(data, typeCount); err != nil {
+		return err
+	}
+	if data, err = readWhole(snapshot.Section(tuplesSection)); err != nil {
+		return err
+	}
+	if err := a.table.Tuples.Restore(data, tupleCount); err != nil {
 		return err
 	}
 	for piece := range directory.Len() {
@@ -109,7 +125,7 @@ func (a *Analysis) restore(snapshot *persist.Snapshot) error {
 			return err
 		}
 	}
-	a.freshTypes, a.stored = freshTypes, stored{snapshot, types}
+	a.freshTypes, a.stored = freshTypes, stored{snapshot, typeCount, tupleCount}
 	err = snapshot.Resume(a.engine)
 	a.before = a.engine.Stats()
 	return err

@@ -16,7 +16,7 @@ func (a *Analysis) summarize(g *derivation.Graph, summaries []derivation.Summari
 	for _, s := range summaries {
 		j := g.Judgments[s.Typing]
 		kept := &a.directory.summaries[a.ids[j.Rule]]
-		*kept = wire.AppendFlag(wire.Append(wire.Append(*kept, uint32(j.Own)), j.Type), s.Duplicates)
+		*kept = wire.Append(wire.Append(wire.Append(*kept, uint32(j.Own)), j.Type), uint32(s.Duplicated))
 		*kept = wire.Append(wire.Append(*kept, uint32(s.Value>>32)), uint32(s.Value))
 		a.directory.touch(a.ids[j.Rule])
 	}
@@ -37,7 +37,7 @@ func (a *Analysis) summaries() func(derivation.Judgment) (derivation.Summary, bo
 		for in := wire.NewReader(data); !opened[j.Rule] && in.More(); {
 			typing := j
 			typing.Own, typing.Type = scheme.Letters(in.Next()), in.Next()
-			known[typing] = derivation.Summary{Duplicates: in.Next() != 0, Value: uint64(in.Next())<<32 | uint64(in.Next())}
+			known[typing] = derivation.Summary{Duplicated: scheme.Letters(in.Next()), Value: uint64(in.Next())<<32 | uint64(in.Next())}
 		}
 		opened[j.Rule] = true
 		summary, ok := known[j]

@@ -2,11 +2,12 @@ package analysis
 
 import (
 	"context"
+	"iter"
 	"slices"
 
-	"infsat-dl/compile"
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis/derivation"
+	"infsat-dl/internal/scheme"
 )
 
 // sync makes the engine's ground clauses those of the scheme's reachable rules.
@@ -14,18 +15,25 @@ func (a *Analysis) sync(ctx context.Context) error {
 	if a.synced {
 		return nil
 	}
-	a.size, a.callers = 0, nil
-	for i := range a.scheme.Rules {
-		a.size += len(a.scheme.Rules[i].Nodes)
-	}
+	a.size, a.callers = sizeOf(a.scheme), nil
 	if a.canResume() {
 		digests := a.digests()
-		if changed, kept := a.assignIDs(digests); len(changed) <= max(kept, fewRules) {
+		if changed, kept := a.assignIDs(digests); len(changed) <= max(kept, fewRules) && !a.changesSelectors(changed) {
 			a.resumed = true
 			return a.apply(ctx, changed, digests)
 		}
 	}
+	a.variant = variant{forget: a.variant.forget} // a new scheme may need none of the old one's remedies
 	return a.startAfresh(ctx)
+}
+
+// sizeOf counts the nodes of a scheme.
+func sizeOf(s *scheme.Scheme) int {
+	size := 0
+	for i := range s.Rules {
+		size += len(s.Rules[i].Nodes)
+	}
+	return size
 }
 
 // Starting afresh is quicker when most rules have changed, or an eighth of the
@@ -38,7 +46,7 @@ const (
 // canResume is also false once the IDs that edits have left unused outweigh the rest.
 func (a *Analysis) canResume() bool {
 	return a.config.Editable && a.engine != nil && a.engine.Err() == nil && !a.engine.RanksExhausted() &&
-		a.mode == a.wantedMode() &&
+		a.table.Mode() == a.wantedMode() &&
 		len(a.directory.names) <= 2*len(a.scheme.Rules)+1000 &&
 		(a.freshTypes == 0 || a.table.Len() <= 4*a.freshTypes+100_000)
 }
@@ -93,21 +101,22 @@ func (a *Analysis) assignIDs(digests []digest) (changed []eval.Value, kept int) 
 // apply replaces the ground clauses of some IDs. If it is cancelled, the
 // directory still says which have been done.
 func (a *Analysis) apply(ctx context.Context, changed []eval.Value, digests []digest) error {
-	var facts []compile.Fact
+	program := a.program()
 	for n, id := range changed {
 		if n%1024 == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		rule := a.rules[id]
-		if facts = facts[:0]; rule != derivation.None {
-			facts = compile.AppendFacts(facts, a.scheme, rule, a.ids)
+		facts := func(func(string, []eval.Value) bool) {}
+		if rule != derivation.None {
+			facts = program.Facts(int(rule))
+			a.engine.Expect(id, factsPerNode*len(a.scheme.Rules[rule].Nodes)+4)
 		}
-		a.engine.Expect(id, 3*len(facts)+1) // each brings some flows and judgments
 		if a.resumed {
 			a.retractOthers(id, facts)
 		}
-		for i := range facts {
-			a.ground[facts[i].Relation].Insert(facts[i].Tuple()...)
+		for relation, tuple := range facts {
+			a.engine.Relation(relation).Insert(tuple...)
 		}
 		if a.config.Editable {
 			a.directory.digests[id] = digestOf(digests, rule)
@@ -118,17 +127,33 @@ func (a *Analysis) apply(ctx context.Context, changed []eval.Value, digests []di
 	return a.engine.Err()
 }
 
-// retractOthers retracts the ground clauses of a rule that are not among these.
-func (a *Analysis) retractOthers(id eval.Value, facts []compile.Fact) {
-	wanted := make(map[compile.Fact]bool, len(facts))
-	for _, f := range facts {
-		wanted[f] = true
+// factsPerNode allows for a node's ground clauses, its flows and a judgment or two.
+const factsPerNode = 6
+
+// groundClause is a fact of a rule, padded with zeros.
+type groundClause struct {
+	relation *eval.Relation
+	columns  [5]eval.Value
+}
+
+func newGroundClause(relation *eval.Relation, tuple []eval.Value) groundClause {
+	c := groundClause{relation: relation}
+	copy(c.columns[:], tuple)
+	return c
+}
+
+// retractOthers retracts the ground clauses of a rule that are not among these. A
+// rule that stays keeps its table of contexts, until that is found to be outdated.
+func (a *Analysis) retractOthers(id eval.Value, facts iter.Seq2[string, []eval.Value]) {
+	wanted := map[groundClause]bool{}
+	for relation, tuple := range facts {
+		wanted[newGroundClause(a.engine.Relation(relation), tuple)] = true
 	}
 	var tuple []eval.Value
 	for _, old := range a.engine.Given(id) {
 		relation := a.engine.RelationOf(old)
 		tuple = a.engine.Tuple(old, tuple)
-		if !wanted[compile.NewFact(compile.Ground(slices.Index(a.ground[:], relation)), tuple...)] {
+		if !wanted[newGroundClause(relation, tuple)] && (len(wanted) == 0 || relation != a.engine.Relation("contexts")) {
 			relation.Retract(tuple...)
 		}
 	}

@@ -48,7 +48,13 @@ type Firing struct {
 	Premises   [2]int32       // judgments, filled from the left; None for the rest
 	Counted    scheme.Letters // by the terminal
 	Duplicated scheme.Letters // by the union of the premises' environments
+	// Further says how many more times than once the last premise is used, in (@)
+	// for a requirement with several copies.
+	Further uint32
 }
+
+// Repeats reports whether the premise on one side is used more than once.
+func (f Firing) Repeats(side int) bool { return f.Further > 0 && (side == 1 || f.Premises[1] == None) }
 
 // Graph holds some judgments with all their firings so far, and all the
 // premises of those, as far as its Reach goes. With Everything, each judgment
@@ -80,6 +86,9 @@ func (g *Graph) Gain(f Firing, side int) scheme.Letters {
 	gain := f.Counted | f.Duplicated
 	if other := f.Premises[1-side]; other != None {
 		gain |= g.Judgments[other].Own
+	}
+	if f.Repeats(side) {
+		gain |= g.Judgments[f.Premises[side]].Own
 	}
 	return gain
 }

@@ -24,8 +24,8 @@ type Component struct {
 	Together []scheme.Letters
 	// Pumps holds the letters that some firing gains on a premise inside.
 	Pumps scheme.Letters
-	// Duplicates says that a firing here or below duplicates a letter.
-	Duplicates bool
+	// Duplicated holds the letters that a firing here or below duplicates.
+	Duplicated scheme.Letters
 	end        int32 // in Growth.members
 }
 
@@ -105,9 +105,11 @@ func (g *Growth) addComponent(members []int32) {
 	g.members = append(g.members, members...)
 	c := Component{Together: nothingGrows, end: int32(len(g.members))}
 	for _, j := range members {
-		c.Duplicates = c.Duplicates || len(g.Graph.Firings(j)) == 0 && g.Graph.summaries[j].Duplicates
+		if len(g.Graph.Firings(j)) == 0 {
+			c.Duplicated |= g.Graph.summaries[j].Duplicated
+		}
 		for _, f := range g.Graph.Firings(j) {
-			c.Duplicates = c.Duplicates || f.Duplicated != 0
+			c.Duplicated |= f.Duplicated
 			below, leaves := [2][]scheme.Letters{nothingGrows, nothingGrows}, true
 			for side, premise := range f.Premises {
 				switch {
@@ -117,7 +119,7 @@ func (g *Growth) addComponent(members []int32) {
 					leaves = false
 				default:
 					below[side] = g.Of(premise).Together
-					c.Duplicates = c.Duplicates || g.Of(premise).Duplicates
+					c.Duplicated |= g.Of(premise).Duplicated
 				}
 			}
 			if leaves {

@@ -3,6 +3,9 @@ package derivation
 import (
 	"math"
 	"math/big"
+	"math/bits"
+
+	"infsat-dl/internal/scheme"
 )
 
 // count is a natural number that is cheap while it is small.
@@ -30,6 +33,13 @@ func (c count) plus(other count) count {
 	return count{big: new(big.Int).Add(c.toBig(), other.toBig())}
 }
 
+func (c count) times(n uint32) count {
+	if high, low := bits.Mul64(c.small, uint64(n)); c.big == nil && high == 0 {
+		return count{small: low}
+	}
+	return count{big: new(big.Int).Mul(c.toBig(), big.NewInt(int64(n)))}
+}
+
 func (c count) less(other count) bool {
 	if c.big == nil && other.big == nil {
 		return c.small < other.small
@@ -39,8 +49,8 @@ func (c count) less(other count) bool {
 
 // Summary is all that a verdict needs of a typing below which nothing pumps.
 type Summary struct {
-	Duplicates bool
-	Value      uint64 // the largest for the first letter, if there is no duplication
+	Duplicated scheme.Letters
+	Value      uint64 // the largest for the first letter
 }
 
 // Summarized is the summary of one Typing of a graph.
@@ -50,7 +60,8 @@ type Summarized struct {
 }
 
 // Heaviest returns the largest productivity value of judgment 0, if the graph
-// has one letter and nothing below that judgment pumps or duplicates; else nil.
+// has one letter and nothing below that judgment pumps; else nil. Above a
+// duplication a value is only a lower bound on the count, and stops at 2^64 - 1.
 // If asked, it also returns the summaries that the graph did not have.
 func (g *Growth) Heaviest(summarize bool) (root *big.Int, summaries []Summarized) {
 	// A chain of n doublings has values of up to n bits, so each is let go after its last use.
@@ -68,14 +79,15 @@ func (g *Growth) Heaviest(summarize bool) (root *big.Int, summaries []Summarized
 		if component.grows() {
 			continue
 		}
-		if !component.Duplicates {
-			if values[c] = g.weigh(c, values, uses); c == g.ComponentOf[0] && len(g.Graph.Scheme.Letters) == 1 {
-				root = values[c].toBig()
-			}
+		if values[c] = g.weigh(c, values, uses); component.Duplicated != 0 && values[c].big != nil {
+			values[c] = count{small: math.MaxUint64}
+		}
+		if c == g.ComponentOf[0] && len(g.Graph.Scheme.Letters) == 1 {
+			root = values[c].toBig()
 		}
 		for _, j := range g.Members(c) {
 			if summarize && g.Graph.Judgments[j].Kind == Typing && len(g.Graph.Firings(j)) > 0 && values[c].big == nil {
-				summaries = append(summaries, Summarized{Summary{component.Duplicates, values[c].small}, j})
+				summaries = append(summaries, Summarized{Summary{component.Duplicated, values[c].small}, j})
 			}
 		}
 	}
@@ -91,13 +103,15 @@ func (g *Growth) weigh(component int32, values []count, uses []int32) count {
 			return count{small: g.Graph.summaries[j].Value}
 		}
 		for _, f := range g.Graph.Firings(j) {
-			value := count{small: uint64(f.Counted & 1)}
-			for _, premise := range f.Premises {
+			value := count{small: uint64(f.Counted&1 + f.Duplicated&1)}
+			for side, premise := range f.Premises {
 				if premise == None {
 					break
 				}
 				below := g.ComponentOf[premise]
-				value = value.plus(values[below])
+				if value = value.plus(values[below]); f.Repeats(side) {
+					value = value.plus(values[below].times(f.Further))
+				}
 				if uses[below]--; uses[below] == 0 {
 					values[below] = count{}
 				}

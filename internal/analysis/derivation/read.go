@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"infsat-dl/compile"
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/scheme"
@@ -33,8 +32,7 @@ const (
 	// OneRule leaves every Typing but the roots without firings.
 	OneRule
 	// Productive is enough for a verdict, though not for evidence. It leaves out
-	// the premises that produce nothing, the firings of summarized typings, and
-	// the type of a Partial.
+	// the premises that produce nothing, and the firings of summarized typings.
 	Productive
 )
 
@@ -129,18 +127,22 @@ func (r *reader) stopsAt(judgment int32, root bool) bool {
 func (r *reader) addFiring(head Judgment, premises []eval.Fact) {
 	f, kept := Firing{Premises: [2]int32{None, None}}, 0
 	var envs [2]types.ID
+	further := uint32(0) // copies of the requirement that the second premise meets
 	for i, premise := range premises {
 		if r.Engine.RelationOf(premise) == r.held {
 			r.waiting = append(r.waiting, premise)
 			return
 		}
 		j := r.judgment(premise)
-		if envs[i] = j.Env; j.Own != 0 || r.reach != Productive {
-			f.Premises[kept] = r.number(premise, j)
+		if envs[i] = r.Types.Repeat(j.Env, further); j.Own != 0 || r.reach != Productive {
+			f.Premises[kept], f.Further = r.number(premise, j), further
 			kept++
 		}
+		if j.Kind == Partial {
+			further = r.Types.First(j.Type).Further
+		}
 	}
-	if r.Types.Letters(envs[0])&r.Types.Letters(envs[1]) != 0 {
+	if further > 0 || r.Types.Letters(envs[0])&r.Types.Letters(envs[1]) != 0 {
 		f.Duplicated = r.Types.Union(envs[0], envs[1]).Duplicated
 	}
 	if nodes := r.Scheme.Rules[head.Rule].Nodes; head.Kind == Judged && int(head.Node) < len(nodes) {
@@ -184,9 +186,7 @@ func (r *reader) judgment(fact eval.Fact) Judgment {
 	case r.judged:
 		j.Kind, j.Type = Judged, t[2]
 	default:
-		if j.Kind = Partial; r.reach != Productive {
-			j.Type = r.Types.Prepend(compile.Requirement(t[2], t[3], t[4]), t[5])
-		}
+		j.Kind, j.Type = Partial, t[5]
 	}
 	return j
 }

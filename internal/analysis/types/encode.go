@@ -13,7 +13,7 @@ import (
 func (t *Table) Append(out []byte, from, to int) []byte {
 	for _, c := range t.cells[max(from, 1):to] {
 		out = wire.Append(out, uint32(c.first.Position))
-		out = wire.Append(out, uint32(c.first.Letters))
+		out = wire.Append(wire.Append(out, uint32(c.first.Letters)), c.first.Further)
 		out = wire.Append(wire.Append(out, c.first.Type), c.rest)
 	}
 	return out
@@ -31,6 +31,7 @@ func (t *Table) Restore(data []byte, length int) error {
 		var first Requirement
 		first.Position = uint16(in.Below(math.MaxUint16 + 1))
 		first.Letters = scheme.Letters(in.Below(1 << scheme.MaxLetters))
+		first.Further = in.Next()
 		first.Type = ID(in.Below(id))
 		if t.Prepend(first, ID(in.Below(id))) != ID(id) || first.Position == 0 {
 			in.Fail()

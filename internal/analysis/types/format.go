@@ -2,6 +2,7 @@ package types
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"infsat-dl/internal/scheme"
@@ -85,6 +86,14 @@ func (p Printer) format(typ ID, sort scheme.Sort, room *int) string {
 	return out.String() + "r"
 }
 
+// Times writes a requirement's number of copies, as in "×3", or nothing for one.
+func (r Requirement) Times() string {
+	if r.Further == 0 {
+		return ""
+	}
+	return "×" + strconv.FormatUint(uint64(r.Further)+1, 10)
+}
+
 // pairs prints the requirements at a list's first position, and returns the rest.
 func (p Printer) pairs(list ID, sort scheme.Sort, room *int) ([]string, ID) {
 	var pairs []string
@@ -93,7 +102,7 @@ func (p Printer) pairs(list ID, sort scheme.Sort, room *int) ([]string, ID) {
 		if !p.Table.Linear(first.Type) {
 			letters = p.Letters(first.Letters)
 		}
-		pairs = append(pairs, "("+letters+", "+p.format(first.Type, sort, room)+")")
+		pairs = append(pairs, "("+letters+", "+p.format(first.Type, sort, room)+")"+first.Times())
 	}
 	slices.Sort(pairs)
 	return pairs, list

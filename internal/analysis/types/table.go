@@ -27,6 +27,8 @@ type Requirement struct {
 	Type     ID
 	Position uint16
 	Letters  scheme.Letters
+	// Further counts the copies beyond the first, if the mode has Multiplicities.
+	Further uint32
 }
 
 // compare orders the requirements of a list.
@@ -34,8 +36,13 @@ func (r Requirement) compare(other Requirement) int {
 	return cmp.Compare(other.key(), r.key())
 }
 
+// key tells requirements apart, but for their number of copies.
 func (r Requirement) key() uint64 {
 	return uint64(r.Position)<<40 | uint64(r.Type)<<8 | uint64(r.Letters)
+}
+
+func (r Requirement) hash(rest ID) uint64 {
+	return hashPair(r.key()^uint64(r.Further)*0x94d049bb133111eb, rest)
 }
 
 // cell is a list's first requirement, with what is known of the whole list.
@@ -48,11 +55,16 @@ type cell struct {
 	length    uint16
 	largest   uint16 // the size of the largest required type
 	letters   scheme.Letters
+	mentioned scheme.Letters
 	linear    bool
 }
 
 // Table holds the lists made so far. It is not safe for concurrent use.
 type Table struct {
+	Tuples   *Tuples
+	Contexts *Contexts
+
+	mode  Mode
 	cells []cell
 	slots []ID // open addressing; Empty is free
 
@@ -60,15 +72,20 @@ type Table struct {
 	last   merge
 	merged []Requirement // scratch
 	mixed  []Requirement // scratch
+	// Merged counts the bindings that unions have gone through.
+	Merged int64
 }
 
-// NewTable returns a table that holds r alone. With linear set, which is sound
-// only if no terminal needs several children, it knows linear types: r is
-// linear, and so is a type with no linear requirement. A term of linear type
-// ends the branch, so it is used once and its letters can never be duplicated.
-func NewTable(linear bool) *Table {
-	return &Table{cells: append(make([]cell, 0, 32), cell{linear: linear}), slots: make([]ID, 64), unions: make([]merge, 64)}
+// NewTable returns a table that holds r alone.
+func NewTable(mode Mode) *Table {
+	t := &Table{mode: mode, Tuples: newTuples(), slots: make([]ID, 64), unions: make([]merge, 64)}
+	t.cells = append(make([]cell, 0, 32), cell{linear: mode.Linear})
+	t.Contexts = &Contexts{table: t, tuples: t.Tuples, quotas: map[uint32]int{}, filters: map[uint32]*filter{}}
+	return t
 }
+
+// Mode returns the mode that the table was made for.
+func (t *Table) Mode() Mode { return t.mode }
 
 // Len returns how many lists the table holds.
 func (t *Table) Len() int { return len(t.cells) }
@@ -81,14 +98,14 @@ func hashPair(a uint64, b ID) uint64 {
 // Prepend returns the list of first and then rest, which first must not sort after.
 func (t *Table) Prepend(first Requirement, rest ID) ID {
 	mask := len(t.slots) - 1
-	i := int(hashPair(first.key(), rest)) & mask
+	i := int(first.hash(rest)) & mask
 	for ; t.slots[i] != Empty; i = (i + 1) & mask {
 		if c := &t.cells[t.slots[i]]; c.first == first && c.rest == rest {
 			return t.slots[i]
 		}
 	}
 	id, tail, required := ID(len(t.cells)), t.cells[rest], t.cells[first.Type]
-	hash := uint32(hashPair(first.key(), 0))
+	hash := uint32(first.hash(Empty))
 	if first.Letters != 0 || required.linear {
 		tail.essence += hash
 	}
@@ -101,6 +118,7 @@ func (t *Table) Prepend(first Requirement, rest ID) ID {
 		length:    uint16(min(1+int(tail.length), math.MaxUint16)),
 		largest:   max(tail.largest, required.size),
 		letters:   tail.letters | first.Letters,
+		mentioned: tail.mentioned | required.mentioned | first.Letters,
 		linear:    tail.linear && !required.linear,
 	})
 	t.slots[i] = id
@@ -110,13 +128,24 @@ func (t *Table) Prepend(first Requirement, rest ID) ID {
 	return id
 }
 
+// Bind returns the environment of a parameter that is used once. It is empty if
+// the mode forgets such a binding.
+func (t *Table) Bind(binding Requirement) ID {
+	if typ := &t.cells[binding.Type]; t.mode.Forget != Nothing && binding.Letters == 0 && binding.Type != Empty && !typ.linear {
+		if t.mode.Forget == Unproductive || typ.length == 1 && typ.first.Type == Empty {
+			return Empty
+		}
+	}
+	return t.Prepend(binding, Empty)
+}
+
 // maxUnions keeps the cache of unions within the processor's own.
 const maxUnions = 1 << 15
 
 func (t *Table) rehash(slots int) {
 	t.slots = make([]ID, slots)
 	for id := 1; id < len(t.cells); id++ {
-		i := int(hashPair(t.cells[id].first.key(), t.cells[id].rest)) & (slots - 1)
+		i := int(t.cells[id].first.hash(t.cells[id].rest)) & (slots - 1)
 		for t.slots[i] != Empty {
 			i = (i + 1) & (slots - 1)
 		}
@@ -142,9 +171,17 @@ func (t *Table) Requirements(list ID) iter.Seq[Requirement] {
 	}
 }
 
-// Weight is the number of bindings in an environment plus the size, as a tree,
-// of its largest type. A proper part of an environment weighs less than the whole.
-func (t *Table) Weight(env ID) int { return int(t.cells[env].length) + int(t.cells[env].largest) }
+// Length returns the number of requirements in a list, up to 65,535.
+func (t *Table) Length(list ID) int { return int(t.cells[list].length) }
+
+// Size returns the size of a list as a tree, up to 65,535.
+func (t *Table) Size(list ID) int { return int(t.cells[list].size) }
+
+// Largest returns the largest Size of the types that a list requires.
+func (t *Table) Largest(list ID) int { return int(t.cells[list].largest) }
+
+// Mentioned returns the letters that stand anywhere in a list or its types.
+func (t *Table) Mentioned(list ID) scheme.Letters { return t.cells[list].mentioned }
 
 // Letters returns the letters of all the bindings of an environment.
 func (t *Table) Letters(env ID) scheme.Letters { return t.cells[env].letters }

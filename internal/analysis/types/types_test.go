@@ -13,7 +13,7 @@ import (
 )
 
 func Example() {
-	table := types.NewTable(false)
+	table := types.NewTable(types.Mode{})
 	productive := table.Prepend(types.Requirement{Position: 1, Letters: 1}, types.Empty) // x: (pr, r)
 
 	union := table.Union(productive, productive)
@@ -33,7 +33,7 @@ func bagOf(table *types.Table, env types.ID) bag {
 
 // Unions and inclusions of lists are compared with those of plain multisets.
 func TestEnvironmentsAreMultisets(t *testing.T) {
-	rng, table := rand.New(rand.NewPCG(3, 4)), types.NewTable(false)
+	rng, table := rand.New(rand.NewPCG(3, 4)), types.NewTable(types.Mode{})
 	envs := []types.ID{types.Empty}
 	for range 12 {
 		r := types.Requirement{Position: uint16(1 + rng.IntN(3)), Letters: scheme.Letters(rng.IntN(6) & 3), Type: envs[rng.IntN(min(3, len(envs)))]}
@@ -76,7 +76,7 @@ func TestEnvironmentsAreMultisets(t *testing.T) {
 		t.Errorf("only %d proper inclusions were tried", included)
 	}
 
-	restored := types.NewTable(false)
+	restored := types.NewTable(types.Mode{})
 	if err := restored.Restore(table.Append(nil, 0, table.Len()), table.Len()); err != nil {
 		t.Fatal(err)
 	}

@@ -14,7 +14,8 @@ type Union struct {
 	// bindings that neither side had.
 	Mixed ID
 	// Duplicated holds the letters of the bindings that had more copies than an
-	// environment keeps: one for each of the binding's letters, and at least one.
+	// environment keeps: one for each of the binding's letters, doubled as the mode
+	// says, and at least one.
 	Duplicated scheme.Letters
 }
 
@@ -26,7 +27,7 @@ type merge struct {
 // Union merges two environments.
 func (t *Table) Union(left, right ID) Union {
 	switch {
-	case left == Empty || right == Empty:
+	case left == Empty && !t.mode.Multiplicities || right == Empty: // after Repeat, right may have too many copies
 		return Union{Env: left | right}
 	case t.last.left == left && t.last.right == right:
 		return t.last.Union
@@ -43,7 +44,7 @@ func (t *Table) Union(left, right ID) Union {
 func (t *Table) merge(left, right ID) Union {
 	var u Union
 	t.merged, t.mixed = t.merged[:0], t.mixed[:0]
-	for left != Empty && right != Empty {
+	for right != Empty && (left != Empty || t.mode.Multiplicities) {
 		position := max(t.First(left).Position, t.First(right).Position)
 		start, onlyLeft, onlyRight := len(t.merged), false, false
 		for t.First(left).Position == position || t.First(right).Position == position {
@@ -51,13 +52,17 @@ func (t *Table) merge(left, right ID) Union {
 			if t.First(right).compare(next) < 0 {
 				next = t.First(right)
 			}
-			var inLeft, inRight int
+			var inLeft, inRight uint64
+			next.Further = 0
 			left, inLeft = t.skip(left, next)
 			right, inRight = t.skip(right, next)
 			onlyLeft, onlyRight = onlyLeft || inRight == 0, onlyRight || inLeft == 0
-			kept := min(inLeft+inRight, max(1, bits.OnesCount8(uint8(next.Letters))))
+			kept := min(inLeft+inRight, max(1, uint64(bits.OnesCount8(uint8(next.Letters)))<<t.mode.Doublings))
 			if kept < inLeft+inRight {
 				u.Duplicated |= next.Letters
+			}
+			if t.mode.Multiplicities {
+				next.Further, kept = uint32(kept-1), 1
 			}
 			for range kept {
 				t.merged = append(t.merged, next)
@@ -65,20 +70,40 @@ func (t *Table) merge(left, right ID) Union {
 		}
 		// Bindings of sort o differ in their letters alone, and all are let through.
 		if group := t.merged[start:]; onlyLeft && onlyRight && group[0].Type != Empty {
-			t.mixed = append(t.mixed, group...)
+			for _, binding := range group {
+				binding.Further = 0
+				t.mixed = append(t.mixed, binding)
+			}
 		}
 	}
+	t.Merged += int64(len(t.merged))
 	u.Env, u.Mixed = t.prependAll(t.merged, left|right), t.prependAll(slices.Compact(t.mixed), Empty)
 	return u
 }
 
 // skip drops the copies of r at the front of a list, and counts them.
-func (t *Table) skip(list ID, r Requirement) (ID, int) {
-	n := 0
-	for ; t.cells[list].first == r; n++ {
-		list = t.cells[list].rest
+func (t *Table) skip(list ID, r Requirement) (ID, uint64) {
+	n := uint64(0)
+	for ; t.cells[list].first.key() == r.key(); list = t.cells[list].rest {
+		n += 1 + uint64(t.cells[list].first.Further)
 	}
 	return list, n
+}
+
+// Repeat returns an environment as it is when used some further times. A binding may
+// get one copy more than an environment keeps, for Union to find it duplicated.
+func (t *Table) Repeat(env ID, further uint32) ID {
+	if further == 0 || t.cells[env].letters == 0 {
+		return env
+	}
+	t.merged = t.merged[:0]
+	for binding := range t.Requirements(env) {
+		if binding.Letters != 0 {
+			binding.Further = uint32(min((uint64(binding.Further)+1)*(uint64(further)+1)-1, 1<<t.mode.Doublings))
+		}
+		t.merged = append(t.merged, binding)
+	}
+	return t.prependAll(t.merged, Empty)
 }
 
 func (t *Table) prependAll(front []Requirement, list ID) ID {

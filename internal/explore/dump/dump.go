@@ -103,7 +103,10 @@ func (d *detail) rules() {
 }
 
 func (d *detail) relations() {
-	for _, relation := range d.analysis.Mode().Program().Relations {
+	for _, relation := range d.analysis.Clauses().Relations {
+		if relation.Inline || relation.Columns[0].Type != "Rule" {
+			continue
+		}
 		n := 0
 		for rule := range d.scheme.Rules {
 			for range d.analysis.Rows(relation.Name, int32(rule)) {

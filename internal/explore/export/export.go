@@ -50,7 +50,7 @@ func Write(ctx context.Context, dir string, s *scheme.Scheme, options Options) e
 	if err != nil || outcome.Status != eval.Fixpoint {
 		return cmp.Or(err, context.Cause(ctx))
 	}
-	program := r.Mode().Program()
+	program := r.Clauses()
 	text, err := rewrite(program)
 	if err != nil {
 		return err

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"sync"
 
-	"infsat-dl/compile"
 	"infsat-dl/datalog"
+	"infsat-dl/internal/analysis"
 )
 
 // relation is one that goals can read and users cannot define.
@@ -58,14 +58,9 @@ var catalog = sync.OnceValue(func() []*relation {
 		{declared: declare("unsafe", "Name", "Term"), rows: (*reader).unsafe, keys: own,
 			about: "the arguments that have a free variable of lower order than their own"},
 	}
-	for _, pruning := range []bool{true, false} {
-		for _, backward := range []bool{false, true} {
-			mode := compile.Mode{Linear: pruning, Subsumption: pruning, Compatible: pruning, Backward: backward}
-			for _, stored := range mode.Program().Relations {
-				if r := internal(stored); r != nil && !slices.ContainsFunc(all, named(r.declared.Name)) {
-					all = append(all, r)
-				}
-			}
+	for _, stored := range analysis.Relations() {
+		if r := internal(stored); r != nil && !slices.ContainsFunc(all, named(r.declared.Name)) {
+			all = append(all, r)
 		}
 	}
 	return all

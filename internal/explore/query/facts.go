@@ -41,7 +41,7 @@ func (f *Facts) Complete() bool { return f.present() && f.analysis.Outcome().Sta
 
 // has reports whether the analysis's mode has a relation.
 func (f *Facts) has(r *relation) bool {
-	return r.stored == nil || slices.ContainsFunc(f.analysis.Mode().Program().Relations,
+	return r.stored == nil || slices.ContainsFunc(f.analysis.Clauses().Relations,
 		func(stored *datalog.Relation) bool { return stored.Name == r.stored.Name })
 }
 
@@ -99,6 +99,13 @@ func (f *Facts) usersOf(named int32) []int32 {
 	return f.users[named]
 }
 
+func (f *Facts) flowsOf(rule int32) iter.Seq[analysis.Flow] {
+	if !f.present() {
+		return func(func(analysis.Flow) bool) {}
+	}
+	return f.analysis.Flows(rule)
+}
+
 // passersTo returns the rules with terms that flow to a nonterminal.
 func (f *Facts) passersTo(named int32) []int32 {
 	if f.passers == nil {
@@ -108,6 +115,9 @@ func (f *Facts) passersTo(named int32) []int32 {
 				if callee := f.analysis.RuleOf(row[2]); callee != derivation.None {
 					f.passers[callee] = appendOnce(f.passers[callee], rule)
 				}
+			}
+			for flow := range f.flowsOf(rule) {
+				f.passers[flow.Callee] = appendOnce(f.passers[flow.Callee], rule)
 			}
 		}
 	}
@@ -179,10 +189,8 @@ func (r *reader) edge(rule int32) {
 }
 
 func (r *reader) flows(rule int32) {
-	for row := range r.stored("flows", rule) {
-		if callee := r.analysis.RuleOf(row[2]); callee != derivation.None {
-			r.addSymbols(r.term(rule, int32(row[1])), r.name(callee), r.param(callee, row[3]))
-		}
+	for flow := range r.flowsOf(rule) {
+		r.addSymbols(r.term(rule, flow.Node), r.name(flow.Callee), r.param(flow.Callee, flow.Position))
 	}
 }
 

@@ -48,6 +48,9 @@ func (n *notation) name(rule int32) string { return n.scheme.Rules[rule].Name }
 
 // param names the parameter at a position, counted from the right.
 func (n *notation) param(rule int32, position eval.Value) string {
+	if position >= types.FirstSlot {
+		return fmt.Sprintf("slot %d", position-types.FirstSlot)
+	}
 	if i := n.scheme.Rules[rule].Arity - int32(position); i >= 0 && position > 0 {
 		return n.scheme.ParamName(rule, i)
 	}

@@ -105,23 +105,28 @@ func (p *prover) weigh(made *proof) {
 		for i := range g.Scheme.Letters {
 			letter, gain := scheme.Letters(1)<<i, int64(f.Counted>>i&1)
 			if f.Duplicated&letter != 0 {
-				gain += p.bindings(g.Judgments[f.Premises[0]].Env, letter) + p.bindings(g.Judgments[f.Premises[1]].Env, letter) -
+				gain += p.bindings(g.Judgments[f.Premises[0]].Env, letter) + (1+int64(f.Further))*p.bindings(g.Judgments[f.Premises[1]].Env, letter) -
 					p.bindings(g.Judgments[made.judgment].Env, letter)
 			}
 			made.value = append(made.value, big.NewInt(gain))
 		}
 	}
-	for _, premise := range made.premises {
-		if premise != nil {
-			made.value = addValues(made.value, premise.value)
+	for side, premise := range made.premises {
+		if premise == nil {
+			break
 		}
+		value := premise.value
+		if f.Repeats(side) && value != nil { // copies are counted for a single letter only
+			value = []*big.Int{new(big.Int).Mul(value[0], big.NewInt(1+int64(f.Further)))}
+		}
+		made.value = addValues(made.value, value)
 	}
 }
 
 func (p *prover) bindings(env types.ID, letter scheme.Letters) (n int64) {
 	for binding := range p.graph.Types.Requirements(env) {
 		if binding.Letters&letter != 0 {
-			n++
+			n += 1 + int64(binding.Further)
 		}
 	}
 	return n

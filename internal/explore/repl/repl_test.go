@@ -72,7 +72,7 @@ func TestStoreIsReusedAndNotHeld(t *testing.T) {
 		t.Errorf("the stored facts were derived again: %+v", stats)
 	}
 	second.say("?- typed(F, L, T).", typings)
-	second.say(":set Retry action k -> action k.", "The verdict was unbounded")
+	second.say(":set Request k -> Await k.", "The verdict was unbounded")
 	if stats := second.result.Stats; stats.Reused == 0 {
 		t.Errorf("an edit reused nothing: %+v", stats)
 	}

@@ -1,0 +1,61 @@
+package compile
+
+import (
+	"infsat-dl/eval"
+	"infsat-dl/internal/analysis/types"
+	"infsat-dl/internal/scheme"
+)
+
+// EvalOptions returns what an engine needs besides the clauses: the functors, that
+// facts are kept together by rule, which firings make up a type derivation, and the
+// order in which judgments are taken.
+func (p *Program) EvalOptions() eval.Options {
+	mode := p.table.Mode()
+	options := eval.Options{
+		Functors:      functors(p.table),
+		PartitionType: "Rule",
+		Traced:        []string{"typed", "judged", "partial"},
+		Costs:         map[string]func([]value) int{"judged": (&order{table: p.table, letters: len(p.scheme.Letters)}).cost},
+	}
+	if mode.Compatible {
+		options.Traced = append(options.Traced, "held")
+	}
+	return options
+}
+
+// functors implements the functors that the .dl files declare and describe.
+func functors(table *types.Table) map[string]eval.Functor {
+	contexts := table.Contexts
+	return map[string]eval.Functor{
+		"position": func(list, _, _, _ value) value { return value(table.First(list).Position) },
+		"letters":  func(list, _, _, _ value) value { return value(table.First(list).Letters) },
+		"required": func(list, _, _, _ value) value { return table.First(list).Type },
+		"rest":     func(list, _, _, _ value) value { return table.Rest(list) },
+		"copies":   func(list, env, _, _ value) value { return table.Repeat(env, table.First(list).Further) },
+		"bind": func(position, letters, typ, _ value) value {
+			return table.Bind(types.Requirement{Position: uint16(position), Letters: scheme.Letters(letters), Type: typ})
+		},
+		"union":      func(left, right, _, _ value) value { return table.Union(left, right).Env },
+		"duplicated": func(left, right, _, _ value) value { return value(table.Union(left, right).Duplicated) },
+		"mixed":      func(left, right, _, _ value) value { return table.Union(left, right).Mixed },
+		"flags":      func(typ, env, own, _ value) value { return value(table.Flags(typ, env, scheme.Letters(own))) },
+		"pair":       func(mixed, n, _, _ value) value { return table.Pair(mixed, int(n)) },
+		"essence":    func(env, _, _, _ value) value { return table.Essence(env) },
+		"suffices":   func(small, large, _, _ value) value { return truth(table.Suffices(small, large)) },
+
+		"slot": func(param, position, _, _ value) value { return table.Tuples.Slot(param, position) },
+
+		"needs":    func(context, head, position, _ value) value { return truth(contexts.Needs(context, head, position)) },
+		"passed":   func(operands, context, _, _ value) value { return contexts.Passed(operands, context) },
+		"extended": func(rule, left, right, _ value) value { return contexts.Extended(rule, left, right) },
+		"lists":    func(filter, node, context, _ value) value { return truth(contexts.Lists(filter, node, context)) },
+		"admits":   func(filter, node, env, _ value) value { return truth(contexts.Admits(filter, node, env)) },
+	}
+}
+
+func truth(holds bool) value {
+	if holds {
+		return 1
+	}
+	return 0
+}

@@ -1,0 +1,98 @@
+package compile
+
+import (
+	"math/bits"
+
+	"infsat-dl/internal/analysis/types"
+)
+
+// order gives each judgment its cost, and so its turn. It changes no fixpoint, but
+// decides how soon a productive cycle is found.
+//
+// New things go first. A judgment's features are its type and each of its bindings,
+// taken with its node. One that brings no new feature, and no new letters for a known
+// one, only combines what the rule has tried already, and waits for all the others.
+//
+// Within each of these two tiers, light judgments go first. They close cycles sooner,
+// and subsume those that come later.
+type order struct {
+	table   *types.Table
+	letters int
+	rules   []ruleFeatures
+}
+
+type ruleFeatures struct {
+	judgments uint32
+	seen      map[uint32]lettersSeen // by a hash of the feature; a collision only changes the order
+}
+
+// lettersSeen sums up the judgments that had one feature.
+type lettersSeen struct {
+	own, offered uint8 // the unions of these two columns
+	most         uint8 // one more than the most letters that they had together
+}
+
+const (
+	// secondTier is half of the costs that the evaluator tells apart.
+	secondTier = 512
+	// A rule's first judgments all count as new, which spares most rules their table.
+	fewJudgments = 16
+)
+
+func (o *order) cost(judged []value) int {
+	rule, node, typ, offered, env, own := judged[0], judged[1], judged[2], judged[3], judged[4], judged[5]
+	mode, cost := o.table.Mode(), 0
+	if mode.LightFirst {
+		cost = min(o.weight(typ, env, own), secondTier-1)
+	}
+	if !mode.NewFirst {
+		return cost
+	}
+	if n := int(rule) + 1; n > len(o.rules) {
+		o.rules = append(o.rules, make([]ruleFeatures, n-len(o.rules))...)
+	}
+	r := &o.rules[rule]
+	if r.judgments < fewJudgments {
+		r.judgments++
+		return cost
+	}
+	isNew := r.see(node, types.Requirement{Type: typ}, uint8(own), uint8(offered))
+	for binding := range o.table.Requirements(env) {
+		isNew = r.see(node, binding, uint8(own), uint8(offered)) || isNew
+	}
+	if isNew {
+		return cost
+	}
+	return secondTier + cost
+}
+
+// weight counts, for one letter, the bindings and the size of the largest type among
+// them. Several letters each need bindings of their own, so then their number is not
+// held against a judgment, and the letters that it lacks are.
+func (o *order) weight(typ, env, own value) int {
+	if o.letters == 1 {
+		return o.table.Length(env) + o.table.Largest(env)
+	}
+	weight := max(o.table.Largest(env), o.table.Size(typ))
+	if mentioned := uint8(own) | uint8(o.table.Mentioned(env)|o.table.Mentioned(typ)); mentioned != 0 {
+		weight += o.letters - bits.OnesCount8(mentioned)
+	}
+	return weight
+}
+
+// see notes a feature and reports whether it brings anything new. With eight letters
+// it can come in 3^8 ways, and is new in 33 of them at most.
+func (r *ruleFeatures) see(node value, feature types.Requirement, own, offered uint8) bool {
+	hash := (uint64(node)<<24 | uint64(feature.Position)<<8 | uint64(feature.Letters)) * 0x9e3779b97f4a7c15
+	key := uint32((hash ^ hash>>32 ^ uint64(feature.Type)) * 0xbf58476d1ce4e5b9 >> 32)
+	old := r.seen[key]
+	now := lettersSeen{old.own | own, old.offered | offered, max(old.most, uint8(1+bits.OnesCount8(own)+bits.OnesCount8(offered)))}
+	if now == old {
+		return false
+	}
+	if r.seen == nil {
+		r.seen = map[uint32]lettersSeen{}
+	}
+	r.seen[key] = now
+	return true
+}

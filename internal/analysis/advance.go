@@ -1,0 +1,104 @@
+package analysis
+
+import (
+	"context"
+
+	"infsat-dl/eval"
+	"infsat-dl/internal/analysis/derivation"
+	"infsat-dl/internal/analysis/types"
+)
+
+const (
+	firstSlice = 512     // the fewest firings between looks for a cycle
+	maxSlice   = 1 << 16 // the most firings between pauses
+)
+
+// work returns the firings that the present engine has made since the scheme was set.
+// Environments with many copies make a firing slow, so their bindings count too.
+func (a *Analysis) work() int64 {
+	const bindingsPerFiring = 32
+	return a.engine.Stats().Firings - a.before.Firings + a.table.Merged/bindingsPerFiring
+}
+
+// advance derives facts until a fixpoint, a productive cycle, a limit of the goal,
+// or until its work has reached some firings. Then it returns the last outcome read.
+//
+// It looks for a cycle now and then. The work between two looks is a few times what
+// the last one cost, and no less than a sixteenth of the work so far.
+func (a *Analysis) advance(ctx context.Context, goal Goal, until int64) (Outcome, error) {
+	latest := Outcome{Status: eval.FiringLimit, Root: derivation.None}
+	for a.work() < until {
+		limits := a.limits(goal, until)
+		status, err := a.findContexts(ctx, limits)
+		if err == nil && status == eval.Fixpoint {
+			status, err = a.engine.Run(ctx, limits)
+		}
+		switch {
+		case err != nil:
+			return latest, err
+		case status == eval.Cancelled:
+			return latest, ctx.Err()
+		case status == eval.RemovalLimit || status == eval.FiringLimit && a.switchFlows():
+			if err := a.startAfresh(ctx); err != nil {
+				return latest, err
+			}
+			continue
+		case status != eval.FiringLimit:
+			outcome, err := a.read(ctx, status)
+			if err != nil {
+				return latest, err
+			}
+			return outcome, nil
+		}
+		if firings := a.engine.Stats().Firings; firings >= a.due {
+			a.due = firings + max(firstSlice, a.work()/16)
+			if !goal.Full {
+				outcome, err := a.read(ctx, status)
+				if err != nil {
+					return latest, err
+				}
+				if latest = outcome; outcome.Unbounded {
+					return outcome, nil
+				}
+				a.due = max(a.due, firings+3*int64(outcome.cost))
+			}
+		}
+		if goal.Pause != nil {
+			if err := goal.Pause(); err != nil {
+				return latest, err
+			}
+		}
+	}
+	return latest, nil
+}
+
+func (a *Analysis) limits(goal Goal, until int64) eval.Limits {
+	limits := eval.Limits{Firings: min(a.due, a.engine.Stats().Firings+min(maxSlice, until-a.work()))}
+	if a.resumed {
+		limits.Removals = a.before.Removed + max(fewFacts, a.before.Facts/8)
+	}
+	if goal.MaxRounds > 0 {
+		limits.Rounds = a.before.Rounds + min(goal.MaxRounds, 1<<62)
+	}
+	return limits
+}
+
+// switchFlows picks another flow analysis if the present one has outgrown its
+// budget. The budget grows at each switch, so the cost stays within a fixed factor
+// of the better one's.
+func (a *Analysis) switchFlows() bool {
+	v := &a.variant
+	closure, perNode, other := "holds", 2, types.Graph
+	switch v.flow {
+	case types.Graph:
+		closure, perNode, other = "link", 8, types.Forward
+	case types.Calls:
+		closure, perNode = "closure", 256
+	}
+	if a.engine.Relation(closure).Len() <= (perNode*a.size+20_000)<<(2*(v.switches/2)) {
+		return false
+	}
+	v.flow = other
+	v.switches++
+	return true
+}
