@@ -80,7 +80,9 @@ func (s *site) startWorker() (stop func()) {
 	go func() { ended <- worker.Run(ctx) }()
 	stop = sync.OnceFunc(func() {
 		cancel()
-		s.must(<-ended)
+		if err := <-ended; err != nil {
+			s.Error("the worker failed:", err)
+		}
 	})
 	s.Cleanup(stop)
 	return stop

@@ -51,9 +51,19 @@ func TestSchemesAndRowsPastMaxPayload(t *testing.T) {
 
 func TestRowThatAFullServerRefusesStillArrives(t *testing.T) {
 	s := newSite(t, func(o *server.Options) { o.JetStreamMaxStore = 100_000 })
-	s.add("explain 200000")
+	s.add("log " + s.path("starts") + "\nawait " + s.path("gate"))
 	s.startWorker()
-	s.expectBounded(s.submit(t.Context())())
+	wait := s.submit(t.Context())
+	batchtest.Eventually(t, "the job runs", func() bool { return batchtest.Logged(s.path("starts")) == 1 })
+	js := s.connect().js
+	_, err := js.CreateStream(t.Context(), jetstream.StreamConfig{Name: "other"})
+	s.must(err)
+	batchtest.Eventually(t, "another user has filled the server", func() bool {
+		_, err := js.Publish(t.Context(), "other", make([]byte, 50_000))
+		return err != nil
+	})
+	s.must(os.WriteFile(s.path("gate"), nil, 0o644))
+	s.expectBounded(wait())
 }
 
 func TestBatchLargerThanTheServerGoesInWaves(t *testing.T) {
