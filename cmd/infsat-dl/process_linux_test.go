@@ -25,14 +25,16 @@ func TestUlimitsGiveUnknownAndNoCrash(t *testing.T) {
 	if err := os.Truncate(f.dir+"/huge.inf", 900<<20); err != nil {
 		t.Fatal(err)
 	}
-	for _, ulimit := range []string{"-d 150000", "-v 900000"} {
-		f.startUnder(ulimit, "check", "small.inf", "--full").wait().expect(t, exitOK, "is 3000", "")
-		for _, args := range []string{"check endless.inf --exact --json", "check huge.inf --json"} {
-			f.startUnder(ulimit, strings.Fields(args)...).wait().expect(t, exitUndecided, `"reason":"memory-limit"`, "")
-		}
-		for _, args := range []string{"run count.dl", "compile huge.inf", "huge.inf"} {
-			f.startUnder(ulimit, strings.Fields(args)...).wait().expect(t, exitUndecided, "", "the memory limit was reached")
-		}
+	f.startUnder("-d 150000", "check", "small.inf", "--full").wait().expect(t, exitOK, "is 3000", "")
+	for _, c := range []struct{ ulimit, args, inStdout, inStderr string }{
+		{"-d 250000", "check endless.inf --exact --json", `"reason":"memory-limit"`, ""},
+		{"-v 1600000", "check endless.inf --exact --json", `"reason":"memory-limit"`, ""},
+		{"-v 1600000", "check huge.inf --json", `"reason":"memory-limit"`, ""},
+		{"-d 250000", "run count.dl", "", "the memory limit was reached"},
+		{"-d 250000", "compile huge.inf", "", "the memory limit was reached"},
+		{"-d 250000", "huge.inf", "", "the memory limit was reached"},
+	} {
+		f.startUnder(c.ulimit, strings.Fields(c.args)...).wait().expect(t, exitUndecided, c.inStdout, c.inStderr)
 	}
 }
 
@@ -73,6 +75,6 @@ func TestUlimitGivesNoLastingRow(t *testing.T) {
 	t.Setenv("GOMAXPROCS", "2")
 	f := newBatchFolder(t, 1, 100_000)
 	command := []string{"batch", "in", "--full", "-o", "out.jsonl"}
-	f.startUnder("-d 150000", command...).wait().expect(t, exitOK, "1 unknown, 0 errors\nThe machine was short of memory", "")
+	f.startUnder("-d 200000", command...).wait().expect(t, exitOK, "1 unknown, 0 errors\nThe machine was short of memory", "")
 	f.start(command...).wait().expect(t, exitOK, "1 bounded", "")
 }

@@ -63,8 +63,10 @@ func roomToMap() (room int64, limited bool) {
 	if min(limits.all, limits.data) == math.MaxInt64 {
 		return 0, false
 	}
-	// The runtime takes address space in steps of this size.
-	const arena = 64 << 20
+	const (
+		arena = 64 << 20 // the heap takes address space in steps of this size
+		spare = 16 << 20 // for new threads, and the runtime's records of the heap
+	)
 	used, _ := readPages()
-	return max(0, min((limits.all-used.all)/arena*arena, limits.data-used.data)), true
+	return max(0, min((limits.all-used.all-spare)/arena*arena, limits.data-used.data-spare)), true
 }

@@ -100,7 +100,12 @@ func (m Memory) watch(ctx context.Context, cancel context.CancelCauseFunc, wait 
 			return
 		case <-timer.C:
 		}
-		wait, ok := m.poll()
+		// Past a ulimit's ceiling there is no time to collect: the work would go
+		// on meanwhile, and crash.
+		ok := Memory(0).Used() <= 1
+		if ok {
+			wait, ok = m.poll()
+		}
 		if !ok {
 			cancel(ErrMemory)
 			return
