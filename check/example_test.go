@@ -110,6 +110,17 @@ func ExampleSession_Witness() {
 	//   b/2 b/2 b/1 ping ping ping ping e
 }
 
+func ExampleWitness_WriteJSON() {
+	witness, err := checked("Grammar. S -> a (b e S). End.").Witness(context.Background(), check.WitnessOptions{AtLeast: 1})
+	if err == nil {
+		err = witness.WriteJSON(os.Stdout)
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+	// Output: {"file":"flood.inf","counts":{"a":1},"outcome":[{"terminal":"a"},{"terminal":"b","child":1},{"terminal":"e"}]}
+}
+
 func ExampleSession_Query() {
 	query, err := check.ParseQuery("goal", `nonterminal(Name, _, Order), Order > 1`, nil)
 	if err != nil {

@@ -4,9 +4,13 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
+
+	"infsat-dl/check"
 )
 
 // goCommand runs the go command in a folder with no network, and returns its output.
@@ -59,5 +63,43 @@ func TestEngineKnowsNothingOfSchemes(t *testing.T) {
 	}
 	if own < 3 {
 		t.Errorf("only %d of the project's packages were listed", own)
+	}
+}
+
+// A type of an internal package could not be named by a caller, and would tie that package down for good.
+func TestNoInternalTypeIsExposed(t *testing.T) {
+	seen := map[reflect.Type]bool{}
+	var visit func(typ reflect.Type)
+	visit = func(typ reflect.Type) {
+		if path := typ.PkgPath(); seen[typ] || path != "" && !strings.HasPrefix(path, "infsat-dl/") && path != "iter" {
+			return
+		} else if seen[typ] = true; strings.Contains(path, "/internal/") {
+			t.Errorf("%s can be reached from package check", typ)
+		}
+		for method := range typ.Methods() {
+			visit(method.Type)
+		}
+		switch typ.Kind() {
+		case reflect.Pointer, reflect.Slice, reflect.Array, reflect.Map:
+			visit(typ.Elem())
+		case reflect.Func:
+			for _, part := range slices.Concat(slices.Collect(typ.Ins()), slices.Collect(typ.Outs())) {
+				visit(part)
+			}
+		case reflect.Struct:
+			for field := range typ.Fields() {
+				if field.IsExported() {
+					visit(field.Type)
+				}
+			}
+		}
+	}
+	for _, entry := range []reflect.Type{
+		reflect.TypeOf(check.NewSession), reflect.TypeOf(check.ParseQuery), reflect.TypeOf(check.Verify), reflect.TypeFor[check.Errors](),
+	} {
+		visit(entry)
+	}
+	if !seen[reflect.TypeFor[check.Step]()] || !seen[reflect.TypeFor[check.Terminal]()] {
+		t.Error("the walk did not reach the results of Session's methods")
 	}
 }
