@@ -32,7 +32,7 @@ type Derivation struct {
 
 // Step is a conclusion with its premises. In a type derivation it concludes a
 // typing of a nonterminal, or a type of a term. Otherwise it concludes a fact of
-// a relation that the user has defined, and has only Subject and Premises.
+// a relation that the user has defined, and has no type and no value.
 type Step struct {
 	// Subject is the nonterminal, the term or the fact.
 	Subject string
@@ -45,8 +45,12 @@ type Step struct {
 	Nonterminal string
 	Line        int
 
-	// Value is the productivity value, such as "3" or "1 read + 2 write". It is the sum
-	// of the premises' values, plus one for Counts and one for each duplicated binding.
+	// Uses is how many times the step above uses this one. It is more than 1 for an
+	// argument of which a type asks for several copies.
+	Uses int64
+	// Value is the productivity value of one use, such as "3" or "1 read + 2 write". It is the
+	// sum of the premises' values, each times its Uses, plus one for Counts and one for each
+	// duplicated binding.
 	Value      string
 	Counts     string   // the counted terminal at the head of the term, if any
 	Duplicates []string // the productive parameters that the premises share
@@ -82,7 +86,7 @@ func (s *Session) Explain(ctx context.Context, q *Query, options ExplainOptions)
 func stepOf(s *query.Step) *Step {
 	return &Step{
 		Subject: s.Subject, Type: s.Type, Letters: s.Letters, Environment: s.Environment, Nonterminal: s.Nonterminal, Line: s.Line,
-		Value: s.Value, Counts: s.Counts, Duplicates: s.Duplicates, Target: s.Target,
+		Uses: s.Uses, Value: s.Value, Counts: s.Counts, Duplicates: s.Duplicates, Target: s.Target,
 		Premises: stepsOf(s.Premises), Cut: s.Cut, Repeated: s.Repeated,
 	}
 }

@@ -87,7 +87,7 @@ func (s *Session) check(ctx context.Context, name string, text []byte, started t
 	} else if err != nil {
 		return nil, err
 	}
-	result.Warnings = warningsOf(read)
+	result.Warnings = warningsOf(read, result)
 	s.storage.end(result)
 	s.last = checked{name: name, text: text, result: *result, outcome: s.analysis.Outcome(), facts: query.NewFacts(s.analysis)}
 	return result, nil

@@ -37,7 +37,9 @@ var remedies = map[Reason]string{
 // They are for people, and their wording may change.
 func (r *Result) Summary() []string {
 	lines := []string{r.reasonInWords()}
-	if r.Max != "" {
+	if r.lacksOutcomes() {
+		lines = append(lines, "There is no finite outcome, so nothing is counted.")
+	} else if r.Max != "" {
 		lines = append(lines, fmt.Sprintf("The largest count is %s.", abbreviate(r.Max)))
 	} else if r.MaxAtLeast != "" {
 		lines = append(lines, fmt.Sprintf("The largest count is at least %s. The search for it ran out of budget or time; --max lifts the budget.", abbreviate(r.MaxAtLeast)))

@@ -30,14 +30,21 @@ const (
 	IntegerOutOfRange WarningCode = "integer-out-of-range" // a _case may get an integer that it has no branch for
 )
 
-// warningsOf returns the warnings that reading a scheme gave.
-func warningsOf(s *scheme.Scheme) []Warning {
+// warningsOf returns the warnings that reading a scheme gave, and then those that its result calls for.
+func warningsOf(s *scheme.Scheme, result *Result) []Warning {
 	var warnings []Warning
 	for _, w := range s.Warnings() {
 		warnings = append(warnings, Warning{WarningCode(w.Code), w.Message, int(w.Pos.Line), int(w.Pos.Column)})
 	}
+	if result.lacksOutcomes() {
+		const message = "the scheme has no finite outcome, and only finite outcomes count; give it a way to end, or use --prefixes to count runs that never end"
+		start := s.Pos(0)
+		warnings = append(warnings, Warning{NoFiniteOutcome, message, int(start.Line), int(start.Column)})
+	}
 	return warnings
 }
+
+func (r *Result) lacksOutcomes() bool { return r.FiniteOutcome != nil && !*r.FiniteOutcome }
 
 // Text gives the warning as "file:line:column: warning: message [code]".
 func (w Warning) Text(file string) string { return w.format(file, "warning: ") }

@@ -21,6 +21,8 @@ func TestSlipsDrawWarnings(t *testing.T) {
 		line, column int
 		wayOut       string
 	}{
+		{"endless.inf", nil, check.NoFiniteOutcome, 2, 1, "--prefixes"},
+		{"endless.inf", []string{"--each", "log,accept"}, check.NoFiniteOutcome, 2, 1, "--prefixes"},
 		{"nothing-counted.inf", nil, check.NothingCounted, 2, 1, "--count"},
 		{"start-not-first.inf", nil, check.StartNotFirst, 3, 1, "first"},
 		{"misspelt-parameter.hrs", []string{"--count", "send"}, check.MisspeltName, 3, 20, "act"},
@@ -48,6 +50,16 @@ func TestSlipsDrawWarnings(t *testing.T) {
 			run("repl", "--strict").expect(t, exitBadInput, "", place)
 		})
 	}
+}
+
+func TestNoFiniteOutcomeIsNotACountOfZero(t *testing.T) {
+	got := invoke(t, "", "check", slips+"endless.inf")
+	if got.expect(t, exitOK, "no finite outcome", "--prefixes"); strings.Contains(got.stdout, "largest count") {
+		t.Errorf("got %s", got.stdout)
+	}
+	invoke(t, "", "check", "--json", slips+"endless.inf").expect(t, exitOK, `"max":"0","finite_outcome":false`, "")
+	// Here a run does end, before anything is counted.
+	invoke(t, "Grammar. S -> b e Loop. Loop -> a Loop. End.", "check", "--strict", "-").expect(t, exitOK, "The largest count is 0.", "")
 }
 
 func TestNoWarningsWhereNoneAreDue(t *testing.T) {

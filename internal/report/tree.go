@@ -85,6 +85,9 @@ func (s TreeStyle) text(step *check.Step) string {
 
 func notes(step *check.Step) string {
 	text := rise(step)
+	if step.Uses > 1 {
+		text += fmt.Sprintf("  ×%d", step.Uses)
+	}
 	if step.Letters != "" && step.Line > 0 {
 		text += fmt.Sprintf("  (line %d)", step.Line)
 	}

@@ -14,7 +14,7 @@ End.
 Terminals. ping -> 1 $. End.`
 
 func main() {
-	for _, use := range []func(context.Context) error{usePersist, useCheck} {
+	for _, use := range []func(context.Context) error{useCompile, usePersist, useCheck} {
 		if err := use(context.Background()); err != nil {
 			log.Fatal(err)
 		}

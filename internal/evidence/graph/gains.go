@@ -67,6 +67,9 @@ func (l *labeller) of(judgment int32) gains {
 // beside returns what a firing adds to its premise on one side.
 func (l *labeller) beside(judgment int32, f derivation.Firing, side int) gains {
 	found := l.of(f.Premises[1-side])
+	if f.Repeats(side) {
+		found = found.with(l.of(f.Premises[side]))
+	}
 	if j := l.graph.Judgments[judgment]; f.Counted != 0 {
 		found = found.with(gains{l.graph.Scheme.Rules[j.Rule].Nodes[j.Node].Head})
 	}

@@ -9,8 +9,8 @@ import (
 )
 
 // longest is the most characters of a type that goes without a name. It keeps
-// "(pr, (_, r) -> r) -> (_, r) -> r", which small schemes are full of.
-const longest = 32
+// "(pr, (_, r) -> r)×2 -> (_, r) -> r", which small schemes are full of.
+const longest = 36
 
 const prefix = "τ"
 

@@ -28,7 +28,7 @@ func randomType(rng *rand.Rand, order int) string {
 		pairs := []string{"⊤"}
 		for i := range rng.IntN(3) {
 			letters := []string{"pr", "_", "{}", "{read, write}"}[rng.IntN(4)]
-			pairs = append(pairs[:i], "("+letters+", "+randomType(rng, order-1)+")")
+			pairs = append(pairs[:i], "("+letters+", "+randomType(rng, order-1)+[]string{")", ")×12"}[rng.IntN(2)])
 		}
 		text += strings.Join(pairs, " ∧ ") + " -> "
 	}

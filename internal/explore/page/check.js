@@ -101,6 +101,7 @@ function stepRow(tag, step, role, isRoot) {
     element(step.letters ? "b" : "span", "subject", step.subject),
     element("span", "typed", " : ", typeText(step.letters ? `(${step.letters}, ${step.type})` : step.type)),
     step.rise && element("span", "rise", "▲ " + step.rise),
+    step.further && element("span", "rise", `used ${(step.further + 1).toLocaleString("en")} times`),
     step.letters && lineLink(step.line),
     step.closes && element("span", "note", "↺ the same typing again"),
     role === "path" && !isRoot && step.startsCycle && element("span", "note", "↓ the cycle starts here"));

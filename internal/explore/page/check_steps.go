@@ -27,6 +27,7 @@ type step struct {
 	Environment string `json:"env,omitempty"`
 	Line        int    `json:"line,omitempty"`
 	Value       string `json:"value"`
+	Further     int64  `json:"further,omitempty"` // uses by the step above, beyond one
 	Rise        string `json:"rise,omitempty"`
 	OnTheWay    bool   `json:"way,omitempty"`
 	Closes      bool   `json:"closes,omitempty"` // the cycle
@@ -100,7 +101,7 @@ func (t *stepTable) add(proof query.Proof) int {
 	s := step{
 		Subject: sentenceOf(found.Subject), Letters: label(found.Letters), Type: t.names.of(found.Type),
 		Environment: t.names.inEnvironment(found.Environment), Line: found.Line, Value: sentenceOf(found.Value),
-		Rise: label(strings.Join(rises, ", ")), OnTheWay: proof.OnTheWay(), Closes: found.Target,
+		Further: found.Uses - 1, Rise: label(strings.Join(rises, ", ")), OnTheWay: proof.OnTheWay(), Closes: found.Target,
 		Cut: len(premises) > 0, nonterminal: found.Nonterminal, premises: premises,
 	}
 	t.room -= sizeOf(s) + (len(found.Type)+len(found.Environment))/typeDiscount

@@ -131,6 +131,13 @@ func TestCheckInABrowser(t *testing.T) {
 		b.Screenshot("types")
 	})
 
+	t.Run("copies", func(t *testing.T) {
+		b := tab{browser, t}
+		b.Open(pageOf(t, "twice.inf", "Grammar. S -> Twice a e. Twice f x -> f (f x). End.", check.Options{}))
+		b.expect(".tree > details > summary .value", "2")
+		b.expect(".tree .rise", "▲ counts a", "used 2 times")
+	})
+
 	t.Run("text stays text", func(t *testing.T) {
 		b := tab{browser, t}
 		comment := "(* " + markup + " <!-- <script> \x1b \u2028 *)"

@@ -192,7 +192,7 @@ func (g *Goal) explainDefined(ctx context.Context, f *Facts, atom *datalog.Atom,
 			declared := declarations[e.RelationOf(fact)]
 			e.Firings(fact, func(premises []eval.Fact) { oldest = append(oldest[:0], premises...) })
 			values := formatRow(declared.Columns, e.Tuple(fact, nil), &e.Symbols, quote)
-			return &Step{Subject: declared.Name + "(" + strings.Join(values, ", ") + ")"}, oldest
+			return &Step{Subject: declared.Name + "(" + strings.Join(values, ", ") + ")", Uses: 1}, oldest
 		}, nil)}
 	})
 }

@@ -199,7 +199,7 @@ func (n *notation) unsorted(typ types.ID, room *int) string {
 			parts = append(parts, "…")
 			break
 		}
-		parts = append(parts, fmt.Sprintf("%d: (%s, %s)", r.Position, n.flags(r.Letters, r.Type), n.unsorted(r.Type, room)))
+		parts = append(parts, fmt.Sprintf("%d: (%s, %s)%s", r.Position, n.flags(r.Letters, r.Type), n.unsorted(r.Type, room), r.Times()))
 	}
 	return "[" + strings.Join(parts, ", ") + "]"
 }

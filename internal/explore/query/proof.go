@@ -21,6 +21,8 @@ type proof struct {
 	value []*big.Int
 	// sought marks the typing that an edge leads to, and onTheWay the proofs above it.
 	sought, onTheWay bool
+	// further is how many more times than once a step that is shown uses this premise.
+	further uint32
 }
 
 // prover picks one proof for each judgment of a graph.
@@ -144,6 +146,16 @@ func addValues(a, b []*big.Int) []*big.Int {
 		sum[i] = new(big.Int).Add(a[i], b[i])
 	}
 	return sum
+}
+
+// usedFurther returns a proof as the premise of a step that uses it some more times.
+func (made *proof) usedFurther(times uint32) *proof {
+	if times == 0 {
+		return made
+	}
+	marked := *made
+	marked.further = times
+	return &marked
 }
 
 // matters reports whether a proof has a positive value, or leads to the typing that is sought.

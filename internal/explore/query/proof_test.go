@@ -127,3 +127,34 @@ func TestHugeValuesAreRounded(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+// What a tree shows has to add up, or its reader is misled.
+func TestShownValuesAddUp(t *testing.T) {
+	copied := 0
+	var visit func(step *Step, text string)
+	visit = func(step *Step, text string) {
+		sum := new(big.Int)
+		if step.Counts != "" {
+			sum.SetInt64(1)
+		}
+		for _, premise := range step.Premises {
+			value, _ := new(big.Int).SetString(premise.Value, 10)
+			sum.Add(sum, value.Mul(value, big.NewInt(premise.Uses)))
+			copied += int(min(premise.Uses-1, 1))
+			visit(premise, text)
+		}
+		if !step.Cut && !step.Repeated && (sum.String() == step.Value) != (step.Duplicates == nil) {
+			t.Fatalf("the premises of %+v come to %s\n%s", step, sum, text)
+		}
+	}
+	eachRandom(t, 300, func(f *Facts, text string) {
+		for rule := range f.allRules {
+			if len(f.scheme.Letters) == 1 && len(f.typings(rule)) > 0 {
+				visit(explain(t, f, fmt.Sprintf("typed(%q, _, _)", f.name(rule)), 10), text)
+			}
+		}
+	})
+	if copied == 0 {
+		t.Error("no premise was used more than once")
+	}
+}

@@ -19,6 +19,7 @@ type Step struct {
 	Line                                int
 	Value, Counts                       string
 	Duplicates                          []string
+	Uses                                int64
 	Target                              bool
 	Premises                            []*Step
 	Cut, Repeated                       bool
@@ -71,7 +72,7 @@ type proofPrinter struct {
 func (p proofPrinter) expand(made *proof) (*Step, []*proof) {
 	j := p.graph.Judgments[made.judgment]
 	r := &p.scheme.Rules[j.Rule]
-	step := &Step{Nonterminal: r.Name, Value: p.value(made), Target: made.sought}
+	step := &Step{Nonterminal: r.Name, Value: p.value(made), Uses: 1 + int64(made.further), Target: made.sought}
 	if r.Origin == scheme.Written || r.Origin == scheme.Lifted {
 		step.Line = p.line(made)
 	}
@@ -186,7 +187,7 @@ func (p proofPrinter) premises(made *proof) (premises []*proof, duplicated []str
 	for made.premises[0] != nil {
 		left, right := made.premises[0], made.premises[1]
 		if right != nil {
-			premises = append(premises, p.skipName(right))
+			premises = append(premises, p.skipName(right).usedFurther(made.firing.Further))
 		}
 		if made.firing.Duplicated != 0 {
 			duplicated = append(duplicated, p.shared(made)...)
@@ -205,11 +206,11 @@ func (p proofPrinter) premises(made *proof) (premises []*proof, duplicated []str
 // shared names the parameters that have fewer productive bindings in a
 // conclusion than in its two premises.
 func (p proofPrinter) shared(made *proof) []string {
-	surplus := map[uint16]int{}
+	surplus, weights := map[uint16]int64{}, [...]int64{1, 1 + int64(made.firing.Further), -1}
 	for i, judgment := range []int32{made.firing.Premises[0], made.firing.Premises[1], made.judgment} {
 		for binding := range p.graph.Types.Requirements(p.graph.Judgments[judgment].Env) {
 			if binding.Letters != 0 {
-				surplus[binding.Position] += [...]int{1, 1, -1}[i]
+				surplus[binding.Position] += weights[i] * (1 + int64(binding.Further))
 			}
 		}
 	}

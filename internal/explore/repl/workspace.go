@@ -45,7 +45,7 @@ func (v version) sameQuestion(other version) bool {
 
 // question keeps the options that facts and verdicts depend on.
 func question(o check.Options) check.Options {
-	return check.Options{Count: o.Count, Each: o.Each, Tree: o.Tree, Exact: o.Exact, AssumeSafe: o.AssumeSafe}
+	return check.Options{Count: o.Count, Each: o.Each, Tree: o.Tree, Exact: o.Exact, AssumeSafe: o.AssumeSafe, Max: o.Max}
 }
 
 // adopt checks a version and makes it the current one. After an error, the
