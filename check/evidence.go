@@ -51,7 +51,7 @@ func Verify(ctx context.Context, name string, text, encoded []byte, options Opti
 	if err != nil {
 		return Claim{}, err
 	}
-	claim, asked := Claim(c.Options()), Claim{options.Count, options.Each, options.Tree}
+	claim, asked := Claim{c.Count, c.Each, c.Tree}, Claim{options.Count, options.Each, options.Tree}
 	s, err := scheme.Read(ctx, name, text, c.Options())
 	if err == nil {
 		_, err = c.Verify(ctx, s)

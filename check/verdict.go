@@ -11,16 +11,16 @@ import (
 
 // describe returns the part of a result that needs no facts.
 func describe(s *scheme.Scheme, options Options) *Result {
-	result := &Result{Safe: len(s.Unsafe) == 0, Order: s.Order, Rules: s.Written}
+	result := &Result{Safe: s.Safe(), Order: s.Order, Rules: s.Written}
 	if len(options.Each) > 0 {
 		result.Letters = s.Letters
 	}
-	if !result.Safe {
-		u := s.Unsafe[0]
+	for u := range s.UnsafeTerms() {
 		result.UnsafeTerm = &UnsafeTerm{
-			Rule: s.Rules[u.Rule].Name, Term: s.TermText(u.Rule, u.Node), Variable: s.ParamName(u.Rule, u.Param),
+			Rule: s.Rule(u.Rule).Name, Term: s.TermText(u.Rule, u.Node), Variable: s.ParamName(u.Rule, u.Param),
 			Line: int(u.Pos.Line), Column: int(u.Pos.Column),
 		}
+		break
 	}
 	return result
 }

@@ -94,7 +94,7 @@ func (a *Analysis) read(ctx context.Context, status eval.Status) (Outcome, error
 // conclude adds what follows from a fixpoint with no productive cycle.
 func (a *Analysis) conclude(outcome *Outcome) {
 	s := a.scheme
-	complete := !s.Recursive || len(s.Unsafe) == 0
+	complete := !s.Recursive || s.Safe()
 	// The value of a letter that is never duplicated is its true count.
 	exact := a.allLetters() &^ outcome.duplicated
 	switch {

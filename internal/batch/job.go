@@ -58,7 +58,7 @@ func (j Job) Open() (*os.File, int64, error) {
 		return nil, 0, fmt.Errorf("%s is not a regular file", j.Name)
 	}
 	if info.Size() > scheme.MaxBytes {
-		return nil, 0, fmt.Errorf("%s is over the limit of %d GiB of text", j.Name, scheme.MaxBytes>>30)
+		return nil, 0, fmt.Errorf("%s is over the limit of %d MiB of text", j.Name, scheme.MaxBytes>>20)
 	}
 	file, err := os.Open(j.Path)
 	return file, info.Size(), err

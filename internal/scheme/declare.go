@@ -23,24 +23,24 @@ func SetTerminal(text []byte, declaration string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	declaration = file.withOwnNewlines(declaration)
+	d := file.draft()
+	declaration = d.withOwnNewlines(declaration)
 	if n, ok := file.names.find([]byte(name)); ok && file.symbols[n].terminal != none {
 		if t := file.terminals[file.symbols[n].terminal]; t.declared {
-			return file.replace([]span{{t.at, t.end}}, declaration), nil
+			return d.replace([]span{{t.at, t.end}}, declaration), nil
 		}
 	}
 	if file.terminalsEnd != none {
-		at, declaration := file.insertion(file.terminalsEnd, declaration)
-		return file.replace([]span{{at, at}}, declaration), nil
+		return d.insert(file.terminalsEnd, declaration), nil
 	}
 	section, end := "Terminals.\n"+declaration+"\nEnd.\n", int32(len(file.text))
-	if _, alone := file.lineStart(end); !alone {
+	if _, alone := d.lineStart(end); !alone {
 		section = "\n" + section
 	}
 	if file.text[end-1] == endOfFileMark {
 		end--
 	}
-	return file.replace([]span{{end, end}}, file.withOwnNewlines(section)), nil
+	return d.replace([]span{{end, end}}, d.withOwnNewlines(section)), nil
 }
 
 // parseDeclarationText returns the terminal that text declares, and the text with its period.

@@ -1,7 +1,6 @@
 package scheme
 
 import (
-	"bytes"
 	"context"
 	"slices"
 	"strings"
@@ -24,14 +23,7 @@ func SetRule(text []byte, ruleText string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	ruleText = file.withOwnNewlines(ruleText)
-	spans := file.spansOf(name)
-	if spans == nil {
-		var at int32
-		at, ruleText = file.insertion(file.grammarEnd, ruleText)
-		spans = []span{{at, at}}
-	}
-	return file.replace(spans, ruleText), nil
+	return file.draft().setRule(file.spansOf(name), file.grammarEnd, ruleText), nil
 }
 
 // DropRule returns a file's text without the rules of a nonterminal, keeping
@@ -42,7 +34,7 @@ func DropRule(text []byte, name string) ([]byte, error) {
 		return nil, err
 	}
 	spans := file.spansOf(name)
-	shown := source.Escape(source.Clip(name, 80))
+	quoted := source.Escape(shown(name))
 	switch {
 	case spans == nil:
 		nearest := source.Nearest(name, func(yield func(string) bool) {
@@ -52,16 +44,16 @@ func DropRule(text []byte, name string) ([]byte, error) {
 				}
 			}
 		})
-		return nil, ErrorList{{Message: "there is no rule for " + shown + source.Suggest(nearest)}}
+		return nil, ErrorList{{Message: "there is no rule for " + quoted + source.Suggest(nearest)}}
 	case spans[0].first == file.rules[0].at:
-		return nil, ErrorList{{Message: shown + " is the start, and cannot be dropped"}}
+		return nil, ErrorList{{Message: quoted + " is the start, and cannot be dropped"}}
 	}
-	return file.replace(spans, ""), nil
+	return file.draft().replace(spans, ""), nil
 }
 
 func parseForEdit(text []byte) (file *reader, err error) {
 	err = withReader(context.Background(), "scheme", text, func(r *reader) {
-		r.parse()
+		r.parse(1)
 		file = r
 	})
 	return file, err
@@ -99,59 +91,4 @@ func (r *reader) spansOf(name string) []span {
 	}
 	slices.Reverse(spans) // the parser puts each in front
 	return spans
-}
-
-// replace puts text in place of the first span, and removes the others.
-func (r *reader) replace(spans []span, text string) []byte {
-	out, copied := make([]byte, 0, len(r.text)+len(text)), int32(0)
-	for _, s := range spans {
-		if text == "" {
-			s = r.withItsLine(s)
-		}
-		out = append(append(out, r.text[copied:s.first]...), text...)
-		copied, text = s.last, ""
-	}
-	return r.encoding.Encode(append(out, r.text[copied:]...))
-}
-
-// insertion returns where and how to put text before the word that ends a section.
-func (r *reader) insertion(end int32, text string) (at int32, spaced string) {
-	if line, alone := r.lineStart(end); alone {
-		return line, text + r.newline()
-	}
-	return end, " " + text + " "
-}
-
-func (r *reader) withOwnNewlines(text string) string {
-	newline := r.newline()
-	return strings.NewReplacer("\r\n", newline, "\r", newline, "\n", newline).Replace(text)
-}
-
-// withItsLine widens s to whole lines if nothing else is on them.
-func (r *reader) withItsLine(s span) span {
-	start, alone := r.lineStart(s.first)
-	rest := bytes.TrimLeft(r.text[s.last:], " \t")
-	for _, newline := range []string{"\r\n", "\n", "\r"} {
-		if alone && bytes.HasPrefix(rest, []byte(newline)) {
-			return span{start, int32(len(r.text) - len(rest) + len(newline))}
-		}
-	}
-	return s
-}
-
-// lineStart goes back over blanks, and reports whether that reached the line's start.
-func (r *reader) lineStart(at int32) (start int32, reached bool) {
-	before := bytes.TrimRight(r.text[:at], " \t")
-	return int32(len(before)), bytes.HasSuffix(before, []byte("\n")) || bytes.HasSuffix(before, []byte("\r"))
-}
-
-// newline returns the file's first line end.
-func (r *reader) newline() string {
-	switch i := bytes.IndexAny(r.text, "\r\n"); {
-	case i < 0 || r.text[i] == '\n':
-		return "\n"
-	case bytes.HasPrefix(r.text[i:], []byte("\r\n")):
-		return "\r\n"
-	}
-	return "\r"
 }

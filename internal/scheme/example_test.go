@@ -19,7 +19,7 @@ End.`
 	for rule := range int32(len(s.Rules)) {
 		fmt.Println(s.RuleText(rule), ":", s.SortText(rule))
 	}
-	fmt.Println("order", s.Order, "safe", len(s.Unsafe) == 0)
+	fmt.Println("order", s.Order, "safe", s.Safe())
 	// Output:
 	// S -> Grow a. : o
 	// Grow f -> b (f e) (Grow (Grow/fun1 f)). : (o -> o) -> o
@@ -35,4 +35,21 @@ func ExampleErrorList() {
 	// bad.inf:2:8: argument 1 of a has sort o -> o, but must have sort o
 	//     S -> a a.
 	//            ^
+}
+
+func ExampleDocument() {
+	ctx := context.Background()
+	doc := scheme.NewDocument(scheme.Options{}, scheme.Editing{InPlace: true})
+	if err := doc.Update(ctx, "loop.inf", []byte("Grammar.\nS -> Loop.\nLoop -> a e.\nEnd.\n")); err != nil {
+		fmt.Println(err)
+		return
+	}
+	fmt.Println(doc.SetRule(ctx, "Loop -> b e (a Loop)"), doc.Scheme().Recursive)
+	fmt.Print(string(doc.Text()))
+	// Output:
+	// <nil> true
+	// Grammar.
+	// S -> Loop.
+	// Loop -> b e (a Loop).
+	// End.
 }

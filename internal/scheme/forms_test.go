@@ -52,8 +52,8 @@ func TestFormsReadAlike(t *testing.T) {
 		want := read(t, clean, count("p"))
 		for name, form := range forms {
 			got := read(t, form(clean), count("p"))
-			if got.String() != want.String() || got.Rules[2].Pos != want.Rules[2].Pos {
-				t.Errorf("%s: G at %v in\n%s", name, got.Rules[2].Pos, got)
+			if got.String() != want.String() || got.Pos(2) != want.Pos(2) {
+				t.Errorf("%s: G at %v in\n%s", name, got.Pos(2), got)
 			}
 			bad := errorsOf(t, form(strings.Replace(clean, "\nG f x", "\nG ? x", 1)), count("p"))
 			if len(bad) != 1 || bad[0].Pos.Line != 5 || bad[0].Pos.Column != 3 {

@@ -4,7 +4,7 @@ import "slices"
 
 // inferred is the outcome of sort inference.
 type inferred struct {
-	table  sortTable
+	table  *sortTable
 	ofRule []Sort
 }
 
@@ -32,13 +32,16 @@ type operand struct {
 // inferSorts goes through the rules as they lie in memory, which is quick. If
 // that fails, it starts again with each rule before its callers, so that a
 // wrong call is blamed, and not the rule that it calls.
-func (r *reader) inferSorts() inferred {
+func (r *reader) inferSorts(table *sortTable) inferred {
 	in := r.newInference()
 	for rule := range r.rules {
 		in.rule(int32(rule))
 	}
-	if sorts := in.finish(); !in.failed {
+	if sorts := in.finish(table); !in.failed {
 		return sorts
+	}
+	if r.partial {
+		readAfresh()
 	}
 	w := r.newWalk()
 	for rule := range r.rules {
@@ -49,7 +52,7 @@ func (r *reader) inferSorts() inferred {
 	for _, rule := range in.order {
 		in.rule(rule)
 	}
-	return in.finish()
+	return in.finish(table)
 }
 
 // newInference gives every name a sort that says only what its definition's
@@ -74,7 +77,7 @@ func (r *reader) newInference() *inference {
 		in.ruleVar[i] = r.definitions[rule.definition].sort
 	}
 	for i := range r.terminals {
-		if t := &r.terminals[i]; t.arity == none || r.format == formatHorSat {
+		if t := &r.terminals[i]; t.arity == none || t.inferred {
 			t.sort = in.unknown()
 		} else {
 			t.sort = in.ofTrees(t.arity)
@@ -216,11 +219,12 @@ func (in *inference) apply(d *definition, t term, head sortVar, args []operand) 
 }
 
 // finish applies the demands that come from no single body, and fixes the sorts.
-func (in *inference) finish() inferred {
+func (in *inference) finish(table *sortTable) inferred {
 	if in.failed {
 		return inferred{}
 	}
-	if start := in.rules[0]; !in.unify(in.ruleVar[0], groundVar) && in.failing() {
+	if !in.partial && !in.unify(in.ruleVar[0], groundVar) && in.failing() {
+		start := in.rules[0]
 		in.errorf(start.at, "the start, %s, must have sort o and so take no arguments, but it has sort %s",
 			in.show(start.name), in.sortText(in.ruleVar[0]))
 	}
@@ -228,7 +232,7 @@ func (in *inference) finish() inferred {
 		in.settleIntegers()
 		in.settleTerminals()
 	}
-	f := freezer{unifier: &in.unifier, table: newSortTable(), frozen: make([]Sort, len(in.nodes))}
+	f := freezer{unifier: &in.unifier, table: table, frozen: make([]Sort, len(in.nodes))}
 	sorts := make([]Sort, len(in.rules))
 	for rule, v := range in.ruleVar {
 		in.worked(4)
@@ -241,17 +245,8 @@ func (in *inference) finish() inferred {
 		}
 		sorts[rule] = sort
 	}
-	in.checkArities(&f.table, sorts)
-	return inferred{f.table, sorts}
-}
-
-func (in *inference) checkArities(table *sortTable, sorts []Sort) {
-	// A sort comes after its parts, so one pass finds those with a part that is too wide.
-	tooWide := make([]bool, len(table.info))
-	for s, info := range table.info {
-		tooWide[s] = info.arity > MaxArity || tooWide[info.arg] || tooWide[info.result]
-	}
-	if rule := slices.IndexFunc(sorts, func(s Sort) bool { return tooWide[s] }); rule >= 0 {
+	if rule := slices.IndexFunc(sorts, func(s Sort) bool { return table.info[s].tooWide }); rule >= 0 {
 		in.fatalf(in.rules[rule].at, "the sort of %s is over the arity limit of %d", in.ruleName(int32(rule)), MaxArity)
 	}
+	return inferred{table, sorts}
 }

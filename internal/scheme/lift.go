@@ -103,19 +103,23 @@ func (p *parser) liftConstruct(c construct, at int32) term {
 }
 
 // nameLifted numbers the functions inside a written rule: F/fun1, F/case2.
-func (r *reader) nameLifted(parent nonterminal) {
-	count := 0
-	for i := parent.definition; i != none; i = r.definitions[i].next {
-		for lifted := r.definitions[i].lifted; lifted.len() > 0; lifted.first++ {
-			rule := &r.rules[lifted.first]
-			kind := [...]string{"fun", "case", "pair", "dcons"}[r.definitions[rule.definition].construct]
-			count++
-			spelling := fmt.Appendf(nil, "%s/%s%d", r.names.spelling(parent.name), kind, count)
-			r.grow(rule.at, len(spelling)/16) // a huge name is repeated for each function
-			rule.name = r.intern(spelling)
-			r.symbols[rule.name].rule = lifted.first
+func (r *reader) nameLifted(owner int32) {
+	number := int32(0)
+	for lifted := range r.familyOf(owner) {
+		if lifted == owner {
+			continue
 		}
+		number++
+		rule := &r.rules[lifted]
+		spelling := liftedName(r.names.bytes(r.rules[owner].name), r.constructOf(lifted), number)
+		r.grow(rule.at, len(spelling)/16) // a huge name is repeated for each function
+		rule.name = r.intern(spelling)
+		r.symbols[rule.name].rule = lifted
 	}
+}
+
+func liftedName(owner []byte, c construct, number int32) []byte {
+	return fmt.Appendf(nil, "%s/%s%d", owner, [...]string{"fun", "case", "pair", "dcons"}[c], number)
 }
 
 // orderDefinitions sorts a nonterminal's definitions by their content, so that

@@ -47,5 +47,5 @@ func loadAtMost(name string, r io.Reader, most int64) ([]byte, error) {
 }
 
 func tooLarge(file string) error {
-	return ErrorList{{File: file, Message: fmt.Sprintf("the file is over the limit of %d GiB of text", MaxBytes>>30)}}
+	return ErrorList{{File: file, Message: fmt.Sprintf("the file is over the limit of %d MiB of text", MaxBytes>>20)}}
 }

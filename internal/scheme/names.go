@@ -41,7 +41,7 @@ func newNames(expected int) names {
 	t := names{
 		text:   make([]byte, 0, 12*expected),
 		starts: make([]uint32, 1, expected+1),
-		slots:  make([]nameSlot, 2<<bits.Len(uint(expected))),
+		slots:  make([]nameSlot, 1<<bits.Len(uint(expected+expected/2))),
 		seed:   rand.Uint64(),
 	}
 	for _, word := range keywords {
@@ -54,17 +54,20 @@ func (t *names) len() int { return len(t.starts) - 1 }
 
 // spelling shares the table's buffer, whose bytes never change once written.
 func (t *names) spelling(n name) string {
-	word := t.text[t.starts[n]:t.starts[n+1]]
+	word := t.bytes(n)
 	return unsafe.String(unsafe.SliceData(word), len(word))
 }
+
+func (t *names) bytes(n name) []byte { return t.text[t.starts[n]:t.starts[n+1]] }
 
 func mix(a, b uint64) uint64 {
 	high, low := bits.Mul64(a^b, 0x9e3779b97f4a7c15)
 	return high ^ low
 }
 
-func (t *names) hash(word []byte) uint32 {
-	h := t.seed
+// hashOf is the same on every machine, as stores keep tables that it has filled.
+func hashOf(seed uint64, word []byte) uint32 {
+	h := seed
 	for ; len(word) >= 8; word = word[8:] {
 		h = mix(h, binary.LittleEndian.Uint64(word))
 	}
@@ -90,15 +93,12 @@ func (t *names) slot(word []byte, hash uint32) *nameSlot {
 }
 
 func (t *names) find(word []byte) (name, bool) {
-	if t.slots == nil {
-		return 0, false
-	}
-	s := t.slot(word, t.hash(word))
+	s := t.slot(word, hashOf(t.seed, word))
 	return s.name - 1, s.name != 0
 }
 
 func (t *names) intern(word []byte) name {
-	hash := t.hash(word)
+	hash := hashOf(t.seed, word)
 	s := t.slot(word, hash)
 	if s.name != 0 {
 		return s.name - 1
@@ -107,7 +107,7 @@ func (t *names) intern(word []byte) name {
 	*s = nameSlot{hash, n + 1}
 	t.text = append(t.text, word...)
 	t.starts = append(t.starts, uint32(len(t.text)))
-	if 2*t.len() > len(t.slots) {
+	if 3*t.len() > 2*len(t.slots) {
 		t.grow()
 	}
 	return n

@@ -33,9 +33,12 @@ func (s *nodeSet) add(kind HeadKind, head int32, args []int32, missing int32) (i
 	if *slot != 0 {
 		return *slot - 1, false
 	}
+	if len(args) >= manyArgs {
+		s.args = append(s.args, int32(len(args)))
+	}
 	first := int32(len(s.args))
 	s.args = append(s.args, args...)
-	s.nodes = append(s.nodes, Node{Head: head, first: first, last: int32(len(s.args)), Missing: uint16(missing), Kind: kind})
+	s.nodes = append(s.nodes, Node{Head: head, first: first, count: uint8(min(len(args), manyArgs)), Missing: uint16(missing), Kind: kind})
 	*slot = int32(len(s.nodes))
 	return *slot - 1, true
 }
@@ -50,7 +53,7 @@ func (s *nodeSet) slot(kind HeadKind, head int32, args []int32) *int32 {
 		if *slot == 0 {
 			return slot
 		}
-		if n := &s.nodes[*slot-1]; n.Head == head && n.Kind == kind && slices.Equal(s.args[n.first:n.last], args) {
+		if n := &s.nodes[*slot-1]; n.Head == head && n.Kind == kind && slices.Equal(n.argsIn(s.args), args) {
 			return slot
 		}
 	}

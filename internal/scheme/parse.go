@@ -28,30 +28,35 @@ func (r *reader) newParser() *parser {
 	return &parser{lexer: lexer{reader: r}, bodies: newArena[term](len(r.text) / 8)}
 }
 
-// parse reads the whole text, telling the format by its first token.
-func (r *reader) parse() {
+// parse reads the whole text, on up to so many cores.
+func (r *reader) parse(jobs int) {
 	p := r.newParser()
 	p.next()
+	p.opening()
+	p.allRules(jobs)
+	p.closeGrammar()
+	if len(p.rules) == 0 {
+		if len(p.faults) == 0 {
+			p.errorf(p.grammarEnd, "the grammar has no rules")
+		}
+		panic(bailout{})
+	}
+	p.afterGrammar()
+}
+
+// opening reads the first word, which tells the syntax.
+func (p *parser) opening() {
 	switch {
 	case p.is("%BEGING"):
-		p.format = formatHorSat
+		p.setSyntax(syntaxHorSat)
 		p.next()
-		p.grammar("%ENDG")
-		if p.token != tokenEOF && !bytes.HasPrefix(p.text[p.at:], []byte("%BEGIN")) {
-			p.expected("an automaton or the end of the file after %ENDG")
-		} else {
-			p.automaton()
-		}
 	case p.is("%HORS"):
-		p.format = formatHorSat
+		p.setSyntax(syntaxHorSatP)
 		p.next()
-		p.grammar("%APT")
-		p.automaton()
 	case p.is("Grammar"):
+		p.setSyntax(syntaxInfSat)
 		p.declareBuiltins()
 		p.sectionWord()
-		p.grammar("End.")
-		p.terminalSection()
 	case p.token == tokenEOF:
 		p.fatalf(0, `the file has no scheme: expected "Grammar." or "%%BEGING"`)
 	default:
@@ -60,6 +65,8 @@ func (r *reader) parse() {
 		panic(bailout{})
 	}
 }
+
+func (r *reader) setSyntax(s syntax) { r.syntax, r.format = s, s.format() }
 
 // sectionWord passes a word such as "Grammar" and its period.
 func (p *parser) sectionWord() {
@@ -82,13 +89,14 @@ func (p *parser) atSection(word name) bool {
 	return ahead.token != tokenLower && ahead.token != tokenArrow
 }
 
-// grammar reads rules up to and including the given end.
-func (p *parser) grammar(end string) {
-	for p.token != tokenEOF && p.token != tokenSection && !p.atSection(wordEnd) && !p.atSection(wordTerminals) {
-		p.rule()
-	}
+func (p *parser) atEndOfRules() bool {
+	return p.token == tokenEOF || p.token == tokenSection || p.atSection(wordEnd) || p.atSection(wordTerminals)
+}
+
+// closeGrammar reads the word that ends the rules.
+func (p *parser) closeGrammar() {
 	p.grammarEnd = p.at
-	switch {
+	switch end := p.syntax.grammarEnd(); {
 	case p.atSection(wordEnd):
 		p.sectionWord()
 	case p.is(end):
@@ -100,20 +108,24 @@ func (p *parser) grammar(end string) {
 			panic(bailout{})
 		}
 	}
-	if len(p.rules) == 0 {
-		if len(p.faults) == 0 {
-			p.errorf(p.grammarEnd, "the grammar has no rules")
-		}
-		panic(bailout{})
+}
+
+// afterGrammar reads the rest of the file.
+func (p *parser) afterGrammar() {
+	switch {
+	case p.token == tokenEOF:
+	case p.syntax == syntaxInfSat:
+		p.terminalSection()
+	case p.syntax == syntaxHorSat && !bytes.HasPrefix(p.text[p.at:], []byte("%BEGIN")):
+		p.expected("an automaton or the end of the file after %ENDG")
+	default:
+		p.automaton()
 	}
 }
 
 // automaton passes over what follows a HorSat grammar. It only makes sure that
 // no rules are lost there.
 func (p *parser) automaton() {
-	if p.token == tokenEOF {
-		return
-	}
 	for i := int(p.at); i < len(p.text); i++ {
 		switch rest := p.text[i:]; {
 		case bytes.HasPrefix(rest, []byte("/*")):
@@ -181,8 +193,8 @@ func (p *parser) addRule(n name, at int32, origin Origin) int32 {
 }
 
 func (p *parser) addDefinition(at, next int32) int32 {
-	if len(p.definitions) == MaxRules {
-		p.fatalf(at, "the scheme is over the limit of %d rules", MaxRules)
+	if len(p.definitions) == maxRules {
+		p.overRules(at)
 	}
 	p.definitions = append(p.definitions, definition{next: next, text: span{at, at}})
 	return int32(len(p.definitions) - 1)
@@ -219,7 +231,9 @@ func (p *parser) unbind(n int32) {
 }
 
 func (p *parser) keep(body []term) []term {
-	p.terms += len(body)
+	if p.terms += len(body); p.terms+len(p.params) > maxTerms {
+		p.fatalf(p.at, "the scheme is over the limit of %d names and parameters in its rules", maxTerms)
+	}
 	return p.bodies.clone(body)
 }
 
@@ -263,9 +277,13 @@ func (p *parser) atGrammarEnd() bool {
 	if ahead.next(); ahead.token == tokenPeriod {
 		ahead.next()
 	}
-	return ahead.token == tokenEOF || ahead.atSection(wordTerminals)
+	return ahead.token == tokenEOF && !p.partial || ahead.atSection(wordTerminals)
 }
 
 func (r *reader) overArity(at int32) {
 	r.fatalf(at, "the arity here is over the limit of %d", MaxArity)
+}
+
+func (r *reader) overRules(at int32) {
+	r.fatalf(at, "the scheme is over the limit of %d rules", maxRules)
 }

@@ -13,8 +13,8 @@ const longestTerm = 200
 // ParamName returns the name of a rule's parameter, the leftmost being 0. One
 // that the file does not name is called by its place from 1, such as "_3".
 func (s *Scheme) ParamName(rule, i int32) string {
-	if params := s.Rules[rule].params; i < params.len() {
-		return s.names.spelling(s.params[params.first+i])
+	if params := s.detail(rule).params; int(i) < len(params) {
+		return params[i]
 	}
 	return "_" + strconv.Itoa(int(i)+1)
 }
@@ -41,11 +41,11 @@ func (s *Scheme) headName(rule int32, kind HeadKind, head int32) string {
 	case TerminalHead:
 		return s.Terminals[head].Name
 	}
-	return s.Rules[head].Name
+	return s.Rule(head).Name
 }
 
 func (s *Scheme) appendRule(out []byte, rule int32, spell namer) []byte {
-	r := &s.Rules[rule]
+	r := s.Rule(rule)
 	out = append(out, spell(rule, Nonterminal, rule)...)
 	for i := range r.Arity {
 		out = append(append(out, ' '), spell(rule, Parameter, i)...)
@@ -55,7 +55,7 @@ func (s *Scheme) appendRule(out []byte, rule int32, spell namer) []byte {
 
 // appendTerm stops once out is longer than limit.
 func (s *Scheme) appendTerm(out []byte, rule, node int32, limit int, spell namer) []byte {
-	r := &s.Rules[rule]
+	r := s.Rule(rule)
 	n := r.Nodes[node]
 	out = append(out, spell(rule, n.Kind, n.Head)...)
 	// The arguments still to print, for each open application.
@@ -82,10 +82,11 @@ func (s *Scheme) appendTerm(out []byte, rule, node int32, limit int, spell namer
 // counts some letter marked. Names that this syntax forbids or reserves are
 // changed, and a Wrapper is printed as its terminal.
 func (s *Scheme) String() string {
+	s.Load()
 	names := s.newPlainNames()
 	out := []byte("Grammar.\n")
 	for rule := range s.Rules {
-		if s.Rules[rule].Origin != Wrapper {
+		if origin := s.Rules[rule].Origin; origin != Wrapper && origin != Removed {
 			out = append(s.appendRule(out, int32(rule), names.spell), '\n')
 		}
 	}
@@ -113,11 +114,22 @@ type plainNames struct {
 	rules     []string
 	terminals []string
 	params    map[string]string
+	written   map[string]bool // the scheme's own names
 	taken     map[string]bool // by a terminal, or by a name made here
 }
 
 func (s *Scheme) newPlainNames() *plainNames {
 	p := &plainNames{scheme: s, params: map[string]string{}, taken: map[string]bool{"a": true, "b": true, "t": true, "e": true}}
+	p.written = map[string]bool{}
+	for rule, r := range s.Rules {
+		p.written[r.Name] = true
+		for _, param := range s.detail(int32(rule)).params {
+			p.written[param] = true
+		}
+	}
+	for _, t := range s.Terminals {
+		p.written[t.Name] = true
+	}
 	for _, t := range s.Terminals {
 		name, meaning := t.Name, t
 		meaning.Letters = min(t.Letters, 1)
@@ -129,6 +141,7 @@ func (s *Scheme) newPlainNames() *plainNames {
 	for _, r := range s.Rules {
 		name := r.Name
 		switch {
+		case r.Origin == Removed:
 		case r.Origin == Wrapper:
 			name = p.terminals[r.Nodes[r.Body()].Head]
 		case r.Origin == Selector:
@@ -149,7 +162,7 @@ func isPlain(name string) bool {
 func (p *plainNames) fresh(like string) string {
 	like = strings.NewReplacer("'", "_", "/", "_").Replace(like)
 	for name, n := like, 1; ; name, n = like+"_"+strconv.Itoa(n), n+1 {
-		if _, written := p.scheme.names.find([]byte(name)); !written && !p.taken[name] {
+		if !p.written[name] && !p.taken[name] && !slices.Contains(keywords[:], name) {
 			p.taken[name] = true
 			return name
 		}

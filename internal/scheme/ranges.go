@@ -1,9 +1,6 @@
 package scheme
 
-import (
-	"fmt"
-	"slices"
-)
+import "slices"
 
 // An integer may serve _cases of different widths, so sorts do not show that it
 // is in range. Nor would a flow analysis: one _case often guards another. So a
@@ -14,7 +11,7 @@ import (
 const rangeBudget = 100_000
 
 // checkRanges reports an integer that a run gives to a _case with no branch for
-// it. If the run is cut short, it leaves a warning and sets mayGetStuck.
+// it. If the run is cut short, it sets mayGetStuck and perhaps doubtful.
 func (r *reader) checkRanges(sorts inferred) {
 	if r.format != formatHorSat {
 		return
@@ -44,11 +41,22 @@ func (r *reader) checkRanges(sorts inferred) {
 	}
 	run := rangeRun{reader: r, sorts: sorts, ids: map[closedTerm]int32{}, queued: map[int32]bool{}}
 	if r.mayGetStuck = !run.explore(rangeBudget + 4*r.terms); r.mayGetStuck && suspect >= 0 {
-		n := integers[suspect]
-		r.warnings = append(r.warnings, notice{IntegerOutOfRange, n.at, fmt.Sprintf(
-			"%d may go where there is no branch for it, and such a run has no outcome; give each _case that it can reach at least %d branches",
-			n.value, n.value+1)})
+		r.doubtful = &integers[suspect]
 	}
+}
+
+// isIrregular reports whether a rule holds an integer that is out of range, or is
+// a _case that lacks branches. What those mean depends on the whole scheme.
+func (r *reader) isIrregular(rule int32, sorts inferred) bool {
+	for d := range r.definitionsOf(rule) {
+		if d.construct == constructCase && int32(d.branches) != sorts.caseWidth(rule) ||
+			slices.ContainsFunc(d.body, func(t term) bool {
+				return t.kind == termInteger && r.integers[t.head].value >= r.integers[t.head].width
+			}) {
+			return true
+		}
+	}
+	return false
 }
 
 // caseWidth returns the width of the integers that a _case's rule selects by.

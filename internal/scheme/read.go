@@ -11,26 +11,29 @@ import (
 )
 
 // Read parses text, in InfSat's or HorSat's syntax, checks it and returns its
-// normal form. The error is an ErrorList, or that of ctx. The Scheme keeps no
-// reference to text.
+// normal form. The error is an ErrorList, or that of ctx. The Scheme keeps text,
+// to find places and names in it, so text must not be changed afterwards.
 func Read(ctx context.Context, file string, text []byte, opts Options) (*Scheme, error) {
+	return read(ctx, file, text, opts, Editing{KeepsText: true})
+}
+
+func read(ctx context.Context, file string, text []byte, opts Options, editing Editing) (*Scheme, error) {
 	var s *Scheme
 	err := withReader(ctx, file, text, func(r *reader) {
-		r.parse()
+		r.parse(opts.Jobs)
 		r.resolve()
-		sorts := r.inferSorts()
+		table := newSortTable()
+		sorts := r.inferSorts(&table)
 		if len(r.faults) > 0 {
 			return
 		}
-		recursive := r.markReachable()
+		reach := r.markReachable()
 		r.checkRanges(sorts)
-		letters := r.applyOptions(opts)
-		if len(r.faults) > 0 {
-			return
+		r.applyOptions(opts)
+		if len(r.faults) == 0 {
+			s = r.assemble(sorts, reach, opts, editing)
+			s.File = file
 		}
-		s = r.build(sorts)
-		s.File, s.Letters, s.Recursive = file, letters, s.Recursive || recursive
-		s.warnings = r.findWarnings(s, opts)
 	})
 	return s, err
 }
@@ -40,10 +43,14 @@ type reader struct {
 	ctx      context.Context
 	text     []byte
 	encoding source.Encoding
+	syntax   syntax
 	format   format
-	faults   []fault
-	work     int // since ctx was last looked at
-	growth   int // what lifting and eta-expansion may still add
+	// partial says that only an excerpt is read. At any fault the whole text is
+	// read afresh, to word it.
+	partial           bool
+	faults            []fault
+	work              int // since ctx was last looked at
+	growth, maxGrowth int // what lifting and eta-expansion have added, and may add
 
 	names        names
 	symbols      []symbol // by name
@@ -59,7 +66,8 @@ type reader struct {
 	terminalsEnd int32 // the offset of the "End." of the declarations, or none
 	// mayGetStuck says that some _case may meet an integer that it has no branch for.
 	mayGetStuck bool
-	warnings    []notice
+	// doubtful is an integer that may be such a one, or nil.
+	doubtful *integer
 }
 
 // fault is an Error whose place is still an offset, or none.
@@ -73,13 +81,15 @@ type bailout struct{ err error }
 
 // withReader runs stages on a new reader and returns what went wrong.
 func withReader(ctx context.Context, file string, data []byte, stages func(*reader)) (err error) {
-	if len(data) > MaxBytes {
-		return tooLarge(file)
-	}
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	r := newReader(ctx, data)
+	text, encoding := source.Decode(data)
+	if max(len(data), len(text)) > MaxBytes {
+		return tooLarge(file)
+	}
+	r := newReader(ctx, text, rulesIn(text))
+	r.encoding = encoding
 	defer func() {
 		switch stop := recover().(type) {
 		case nil:
@@ -96,20 +106,20 @@ func withReader(ctx context.Context, file string, data []byte, stages func(*read
 	return nil
 }
 
-func newReader(ctx context.Context, data []byte) *reader {
-	text, encoding := source.Decode(data)
-	// Each rule has a period, so counting those sizes the tables in advance.
-	rules := min(bytes.Count(text, []byte{'.'}), len(text)/8, MaxRules) + 1
-	names := rules + rules/4 + 32
+// rulesIn estimates the rules in text, to size tables in advance. Each has a period.
+func rulesIn(text []byte) int { return min(bytes.Count(text, []byte{'.'}), len(text)/8, maxRules) + 1 }
+
+// newReader returns a reader with room for about so many rules.
+func newReader(ctx context.Context, text []byte, rules int) *reader {
+	names := rules + rules/8 + 32
 	r := &reader{
 		ctx:          ctx,
 		text:         text[:len(text):len(text)],
-		encoding:     encoding,
 		terminalsEnd: none,
-		growth:       spareGrowth + len(text),
+		maxGrowth:    maxGrowth(len(text)),
 		names:        newNames(names),
 		symbols:      make([]symbol, 0, names),
-		rules:        make([]nonterminal, 0, rules),
+		rules:        make([]nonterminal, 0, rules+rules/64+8),
 		definitions:  make([]definition, 0, rules),
 		params:       make([]name, 0, min(len(text)/16, 8*rules)),
 	}
@@ -128,7 +138,7 @@ func (r *reader) intern(word []byte) name {
 }
 
 // show returns a name for use in a message.
-func (r *reader) show(n name) string { return source.Clip(r.names.spelling(n), 80) }
+func (r *reader) show(n name) string { return shown(r.names.spelling(n)) }
 
 // worked counts steps, and now and then stops if the context is done.
 func (r *reader) worked(steps int) {
@@ -146,14 +156,17 @@ func (r *reader) checkContext() {
 
 // grow accounts for parameters or arguments that the file does not spell out.
 func (r *reader) grow(at int32, n int) {
-	if r.growth -= n; r.growth < 0 {
-		r.fatalf(at, "lambda lifting, _case and eta-expansion would add more than the limit of %d parameters and arguments", spareGrowth+len(r.text))
+	if r.growth += n; r.growth > r.maxGrowth {
+		r.fatalf(at, "lambda lifting, _case and eta-expansion would add more than the limit of %d parameters and arguments", r.maxGrowth)
 	}
 	r.worked(n)
 }
 
 // errorf records a fault; reading goes on, to find more.
 func (r *reader) errorf(at int32, format string, args ...any) {
+	if r.partial {
+		readAfresh()
+	}
 	if len(r.faults) == maxErrors {
 		r.faults = append(r.faults, fault{none, fmt.Sprintf("stopped after %d errors", maxErrors)})
 		panic(bailout{})
@@ -188,4 +201,9 @@ func locate(l *source.Locator, at int32) Pos {
 }
 
 // lineOf is for messages only: it reads the text from the start.
-func (r *reader) lineOf(at int32) int32 { return locate(source.NewLocator(r.text), at).Line }
+func (r *reader) lineOf(at int32) int32 {
+	if r.partial {
+		return 0 // at may be in another piece of the text, and the message is not shown
+	}
+	return locate(source.NewLocator(r.text), at).Line
+}

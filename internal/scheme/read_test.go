@@ -39,7 +39,10 @@ func checkNormalForm(t testing.TB, s *scheme.Scheme) {
 	}
 	for i := range s.Rules {
 		rule, r := int32(i), &s.Rules[i]
-		if found, ok := s.Lookup(r.Name); !ok || found != rule || r.Pos.Line < 1 || int(r.Arity) != s.Arity(s.RuleSort(rule)) {
+		if r.Origin == scheme.Removed {
+			continue
+		}
+		if found, ok := s.Lookup(r.Name); !ok || found != rule || s.Pos(rule).Line < 1 || int(r.Arity) != s.Arity(s.RuleSort(rule)) {
 			t.Fatalf("%s has a wrong name, place or arity", r.Name)
 		}
 		seen, used := map[string]bool{}, make([]bool, len(r.Nodes))
@@ -116,8 +119,8 @@ func TestTables(t *testing.T) {
 				checkNormalForm(t, s)
 				checkReparse(t, s)
 				// InfSat answers "unknown" in place of "bounded" just when it finds a scheme unsafe.
-				if theirs := row.Columns["infsat"]; name == "infsat" && (theirs == "unknown" && s.Unsafe == nil || theirs == "bounded" && s.Unsafe != nil) {
-					t.Errorf("%s: InfSat says %s, and %d terms are unsafe", row.File, theirs, len(s.Unsafe))
+				if theirs := row.Columns["infsat"]; name == "infsat" && (theirs == "unknown" && s.Safe() || theirs == "bounded" && !s.Safe()) {
+					t.Errorf("%s: InfSat says %s, but safe is %t", row.File, theirs, s.Safe())
 				}
 			}
 		})
@@ -177,7 +180,7 @@ func TestOrderRecursionAndSafety(t *testing.T) {
 		if s.Recursive {
 			got += ", recursive"
 		}
-		for _, u := range s.Unsafe {
+		for u := range s.UnsafeTerms() {
 			got += fmt.Sprintf(", %d:%d %s has %s", u.Pos.Line, u.Pos.Column, s.TermText(u.Rule, u.Node), s.ParamName(u.Rule, u.Param))
 		}
 		if got != c.want {
@@ -219,15 +222,15 @@ func TestRandomSchemes(t *testing.T) {
 		s := read(t, text, count("a"))
 		checkNormalForm(t, s)
 		checkReparse(t, s)
-		if want := unsafeByDefinition(s); len(s.Unsafe) != want {
-			t.Fatalf("%d unsafe terms, want %d, in:\n%s", len(s.Unsafe), want, text)
+		if got, want := len(slices.Collect(s.UnsafeTerms())), unsafeByDefinition(s); got != want || s.Safe() != (want == 0) {
+			t.Fatalf("%d unsafe terms, want %d, in:\n%s", got, want, text)
 		}
 	}
 }
 
 // Stored facts are keyed by a rule's name and its nodes' numbers.
 func TestRuleOrderDoesNotMatter(t *testing.T) {
-	describe := func(s *scheme.Scheme) (lines []string) {
+	nodesOf := func(s *scheme.Scheme) (lines []string) {
 		for rule, r := range s.Rules {
 			for i, n := range r.Nodes {
 				lines = append(lines, fmt.Sprint(r.Name, i, s.TermText(int32(rule), int32(i)), r.Args(n), s.SortText(int32(rule))))
@@ -243,7 +246,7 @@ func TestRuleOrderDoesNotMatter(t *testing.T) {
 		rules := lines[2 : len(lines)-2]
 		rng.Shuffle(len(rules), func(i, j int) { rules[i], rules[j] = rules[j], rules[i] })
 		shuffled := strings.Join(lines, "\n")
-		if !slices.Equal(describe(read(t, text, count("a"))), describe(read(t, shuffled, count("a")))) {
+		if !slices.Equal(nodesOf(read(t, text, count("a"))), nodesOf(read(t, shuffled, count("a")))) {
 			t.Fatalf("these differ:\n%s\n%s", text, shuffled)
 		}
 	}

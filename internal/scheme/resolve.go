@@ -13,7 +13,7 @@ func (r *reader) resolve() {
 			if r.definitions[rule.definition].next != none {
 				r.orderDefinitions(rule)
 			}
-			r.nameLifted(*rule)
+			r.nameLifted(int32(i))
 		}
 	}
 	reported := map[name]bool{}
@@ -32,7 +32,7 @@ func (r *reader) resolve() {
 			case t.kind == termLower && s.terminal != none:
 				t.kind, t.head = termTerminal, r.use(s.terminal)
 			case t.kind == termLower && r.format == formatHorSat:
-				t.kind, t.head = termTerminal, r.use(r.addTerminal(terminal{name: n, at: t.at, arity: none}))
+				t.kind, t.head = termTerminal, r.use(r.addTerminal(terminal{name: n, at: t.at, arity: none, inferred: true}))
 			default:
 				if !reported[n] {
 					reported[n] = true
@@ -78,23 +78,22 @@ func (r *reader) undefined(t term, in *definition) {
 	r.errorf(t.at, "%s is undefined: it is neither a parameter nor a declared terminal%s", r.show(name(t.head)), source.Suggest(nearest))
 }
 
-// markReachable marks the rules that the start reaches, and reports whether one
-// of them reaches itself.
-func (r *reader) markReachable() (recursive bool) {
+// markReachable marks the rules that the start reaches.
+func (r *reader) markReachable() *walk {
 	w := r.newWalk()
 	w.from(0)
 	for _, rule := range w.finished {
 		r.rules[rule].reachable = true
 	}
-	return w.recursive
+	return w
 }
 
 // walk searches the rules depth first.
 type walk struct {
 	*reader
-	state     []walkState // by rule
-	finished  []int32     // each rule after those it calls, recursion aside
-	recursive bool
+	state    []walkState // by rule
+	finished []int32     // each rule after those it calls, recursion aside
+	cycle    []int32     // rules of which each calls the next, and the last the first; nil if none was met
 }
 
 type walkState uint8
@@ -128,7 +127,15 @@ search:
 				}
 				switch w.state[t.head] {
 				case onPath:
-					w.recursive = true
+					// A short cycle is less likely to be broken by an edit.
+					for back := 1; back <= len(path) && (w.cycle == nil || back < min(len(w.cycle), 8)); back++ {
+						if from := path[len(path)-back:]; from[0].rule == t.head {
+							w.cycle = w.cycle[:0]
+							for _, p := range from {
+								w.cycle = append(w.cycle, p.rule)
+							}
+						}
+					}
 				case unvisited:
 					top.term += int32(i) + 1
 					w.state[t.head] = onPath

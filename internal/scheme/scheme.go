@@ -4,7 +4,16 @@
 //
 // Read runs the stages in turn: parse (which lifts functions as it meets them),
 // resolve, infer and build. None recurses on the input's size or depth.
+//
+// A Document follows a large scheme through edits, by running the same stages
+// on excerpts of its text.
 package scheme
+
+import (
+	"slices"
+
+	"infsat-dl/internal/base/paged"
+)
 
 // Letters is a set of counted letters, bit i standing for Scheme.Letters[i].
 type Letters uint8
@@ -17,27 +26,36 @@ type Options struct {
 	Count []string // one letter made of these terminals, in place of the file's marks
 	Each  []string // one letter for each of these terminals
 	Tree  []string // terminals that need all their children
+	Jobs  int      // the most cores to use on a large file; 0 means all
 }
 
-// Scheme is a well-sorted scheme in normal form. It is never changed once read.
+// Scheme is a well-sorted scheme in normal form. It is safe for concurrent use,
+// and never changes unless it belongs to a Document.
 type Scheme struct {
-	File      string
-	Rules     []Rule     // Rules[0] is the start
+	File string
+	// Rules[0] is the start. The others are in file order, except that a Document's
+	// edits add rules at the end and leave Removed ones in their places.
+	Rules     []Rule
 	Terminals []Terminal // those that some rule uses
 	Letters   []string   // the letters' names; exactly one unless Options.Each is set
 
 	Written   int  // how many rules the file has
 	Order     int  // the highest order of a reachable nonterminal
 	Recursive bool // some reachable rule can reach itself
-	// Unsafe lists the unsafe arguments of reachable rules, in file order.
-	Unsafe []UnsafeTerm
 
-	warnings     []Warning
-	alternatives []alternative // by rule and node
-	names        names
-	ruleOf       []int32 // by name; none if it names no rule
-	params       []name  // the written parameters of all rules
-	sorts        sortTable
+	options     Options
+	syntax      syntax
+	text        sourceText
+	sorts       sortTable
+	records     paged.Array[record] // by rule
+	definitions paged.Array[definitionRecord]
+	directory   directory
+	totals      totals
+	mayGetStuck bool
+	warnings    []Warning
+	details     details
+
+	editing // if it belongs to a Document
 }
 
 // Terminal is a constructor of the generated tree.
@@ -58,6 +76,7 @@ const (
 	Lifted                 // a function, _case, pair or _dcons inside a written rule
 	Wrapper                // "a x1 … xn -> a x1 … xn", for a terminal passed as a value
 	Selector               // an integer that _case selects by
+	Removed                // by an edit; it has no name and no nodes, and is not reachable
 )
 
 // Rule is the one rule of a nonterminal.
@@ -69,10 +88,8 @@ type Rule struct {
 	// The body is last. Their order depends on this body's shape alone.
 	Nodes     []Node
 	args      []int32
-	Pos       Pos
 	Arity     int32
 	sort      Sort
-	params    span // of Scheme.params; eta-expansion added the rest
 	Origin    Origin
 	Reachable bool
 }
@@ -89,14 +106,40 @@ const (
 
 // Node is a head applied to arguments.
 type Node struct {
-	Head        int32
-	first, last int32  // the span of Rule.args
-	Missing     uint16 // how many more arguments it takes to reach sort o
-	Kind        HeadKind
+	Head    int32
+	first   int32  // of its arguments in Rule.args
+	Missing uint16 // how many more arguments it takes to reach sort o
+	Kind    HeadKind
+	count   uint8 // of its arguments, or manyArgs
 }
 
+// manyArgs says that a node's count stands in Rule.args, just before its
+// arguments. Nodes take most of a scheme's memory, and this keeps them to 12 bytes.
+const manyArgs = 255
+
 // Args returns the indexes in r.Nodes of n's arguments, left to right.
-func (r *Rule) Args(n Node) []int32 { return r.args[n.first:n.last] }
+func (r *Rule) Args(n Node) []int32 { return n.argsIn(r.args) }
+
+func (n Node) argsIn(all []int32) []int32 {
+	count := int32(n.count)
+	if count == manyArgs {
+		count = all[n.first-1]
+	}
+	return all[n.first : n.first+count]
+}
+
+// callees returns the distinct rules that the body names, in ascending order,
+// reusing the space of buffer.
+func (r *Rule) callees(buffer []int32) []int32 {
+	buffer = buffer[:0]
+	for _, n := range r.Nodes {
+		if n.Kind == Nonterminal {
+			buffer = append(buffer, n.Head)
+		}
+	}
+	slices.Sort(buffer)
+	return slices.Compact(buffer)
+}
 
 // Body returns the index of the body in r.Nodes.
 func (r *Rule) Body() int32 { return int32(len(r.Nodes) - 1) }
@@ -109,13 +152,4 @@ type UnsafeTerm struct {
 	Rule, Node int32
 	Param      int32 // the variable
 	Pos        Pos
-}
-
-// Lookup returns the index in s.Rules of the rule with the given name.
-func (s *Scheme) Lookup(name string) (rule int32, ok bool) {
-	n, ok := s.names.find([]byte(name))
-	if !ok || s.ruleOf[n] == none {
-		return 0, false
-	}
-	return s.ruleOf[n], true
 }

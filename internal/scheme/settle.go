@@ -22,22 +22,25 @@ func (in *inference) settleTerminals() {
 // every integer of the same sort.
 func (in *inference) settleIntegers() {
 	widened := map[sortVar]int32{}
-	widen := func(v sortVar, width, at int32) {
-		if v = in.find(v); widened[v] < width {
-			widened[v] = width
-			in.grow(at, int(width))
-			in.widen(v, width)
+	widen := func(v sortVar, width int32) bool {
+		if v = in.find(v); widened[v] >= width {
+			return false
 		}
+		widened[v] = width
+		in.widen(v, width)
+		return true
 	}
 	var cases []*definition
 	for i := range in.definitions {
 		if d := &in.definitions[i]; d.construct == constructCase {
 			cases = append(cases, d)
-			widen(in.selectorVar(d), int32(d.branches), d.text.first)
+			widen(in.selectorVar(d), int32(d.branches))
 		}
 	}
 	for _, n := range in.integers {
-		widen(n.sort, n.value+1, n.at)
+		if widen(n.sort, n.value+1) {
+			in.grow(n.at, int(n.value)+1)
+		}
 	}
 
 	widths := map[sortVar]int32{}

@@ -10,6 +10,7 @@ const Ground Sort = 0
 type sortInfo struct {
 	arg, result  Sort
 	arity, order int32
+	tooWide      bool // it, or a part of it, is over MaxArity
 }
 
 // sortTable hash-conses sorts.
@@ -38,7 +39,8 @@ func (t *sortTable) arrow(arg, result Sort) Sort {
 	}
 	s := Sort(len(t.info))
 	*slot = s
-	t.info = append(t.info, sortInfo{arg, result, t.info[result].arity + 1, max(t.info[arg].order+1, t.info[result].order)})
+	left, right := t.info[arg], t.info[result]
+	t.info = append(t.info, sortInfo{arg, result, right.arity + 1, max(left.order+1, right.order), left.tooWide || right.tooWide || right.arity >= MaxArity})
 	if 2*len(t.info) > len(t.slots) {
 		t.slots = make([]Sort, 2*len(t.slots))
 		for i, info := range t.info[1:] {
@@ -46,6 +48,15 @@ func (t *sortTable) arrow(arg, result Sort) Sort {
 		}
 	}
 	return s
+}
+
+// ofTrees returns the sort of a function of so many trees.
+func (t *sortTable) ofTrees(arity int32) Sort {
+	sort := Ground
+	for range arity {
+		sort = t.arrow(Ground, sort)
+	}
+	return sort
 }
 
 // applied returns what is left of s after so many arguments.
@@ -57,7 +68,7 @@ func (t *sortTable) applied(s Sort, args int) Sort {
 }
 
 // RuleSort returns the sort of a nonterminal.
-func (s *Scheme) RuleSort(rule int32) Sort { return s.Rules[rule].sort }
+func (s *Scheme) RuleSort(rule int32) Sort { return s.Rule(rule).sort }
 
 // RuleOrder returns 0 for a nonterminal of sort o, and else one more than the
 // highest order of its arguments.
@@ -68,14 +79,15 @@ func (s *Scheme) ParamSort(rule, i int32) Sort { return s.ArgSort(s.RuleSort(rul
 
 // NodeSort returns the sort of a subterm of a rule's body.
 func (s *Scheme) NodeSort(rule, node int32) Sort {
-	n := s.Rules[rule].Nodes[node]
+	r := s.Rule(rule)
+	n := r.Nodes[node]
 	if n.Missing == 0 {
 		return Ground
 	}
 	if n.Kind == Parameter {
-		return s.sorts.applied(s.ParamSort(rule, n.Head), int(n.last-n.first))
+		return s.sorts.applied(s.ParamSort(rule, n.Head), len(r.Args(n)))
 	}
-	return s.sorts.applied(s.RuleSort(n.Head), int(n.last-n.first))
+	return s.sorts.applied(s.RuleSort(n.Head), len(r.Args(n)))
 }
 
 // Arity returns how many arguments a sort takes to reach o.

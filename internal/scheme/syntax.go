@@ -1,5 +1,7 @@
 package scheme
 
+import "iter"
+
 // This file holds what the parser hands to the later stages.
 
 // none is the absent index.
@@ -17,6 +19,19 @@ const (
 	formatInfSat format = iota
 	formatHorSat
 )
+
+// syntax is a format with the section word that ends its grammar.
+type syntax uint8
+
+const (
+	syntaxInfSat syntax = iota
+	syntaxHorSat
+	syntaxHorSatP
+)
+
+func (s syntax) format() format { return format(min(s, syntaxHorSat)) }
+
+func (s syntax) grammarEnd() string { return [...]string{"End.", "%ENDG", "%APT"}[s] }
 
 // termKind says what term.head is.
 type termKind uint8
@@ -73,6 +88,46 @@ type nonterminal struct {
 	reachable  bool
 }
 
+// definitionsOf yields the definitions of a rule.
+func (r *reader) definitionsOf(rule int32) iter.Seq[*definition] {
+	return func(yield func(*definition) bool) {
+		for i := r.rules[rule].definition; i != none && yield(&r.definitions[i]); {
+			i = r.definitions[i].next
+		}
+	}
+}
+
+// familyOf yields a written rule, then those lifted out of it, in the order of their numbers.
+func (r *reader) familyOf(owner int32) iter.Seq[int32] {
+	return func(yield func(int32) bool) {
+		if !yield(owner) {
+			return
+		}
+		for i := r.rules[owner].definition; i != none; i = r.definitions[i].next {
+			for rule := r.definitions[i].lifted.first; rule < r.definitions[i].lifted.last; rule++ {
+				if !yield(rule) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// termsOf yields the terms in a written rule and in those lifted out of it.
+func (r *reader) termsOf(owner int32) iter.Seq2[*definition, term] {
+	return func(yield func(*definition, term) bool) {
+		for rule := range r.familyOf(owner) {
+			for d := range r.definitionsOf(rule) {
+				for _, t := range d.body {
+					if !yield(d, t) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
 // terminal is a Terminal while the file is read.
 type terminal struct {
 	name     name
@@ -85,6 +140,7 @@ type terminal struct {
 	counted  bool
 	letters  Letters
 	declared bool // in the file
+	inferred bool // its arity is for sort inference to find
 }
 
 // integer is one occurrence of a number that _case selects by.

@@ -43,9 +43,6 @@ func (p *parser) declareBuiltins() {
 
 // terminalSection reads what follows an InfSat grammar.
 func (p *parser) terminalSection() {
-	if p.token == tokenEOF {
-		return
-	}
 	if !p.is("Terminals") {
 		p.expected(`"Terminals." or the end of the file after "End."`)
 		panic(bailout{})
@@ -132,8 +129,8 @@ func (p *parser) declare(t terminal) {
 	}
 }
 
-// applyOptions settles what each terminal counts, and returns the letters' names.
-func (r *reader) applyOptions(opts Options) []string {
+// applyOptions settles what each terminal counts, and which need all their children.
+func (r *reader) applyOptions(opts Options) {
 	for _, t := range r.terminalsNamed("--tree", opts.Tree) {
 		t.all = true
 	}
@@ -149,22 +146,37 @@ func (r *reader) applyOptions(opts Options) []string {
 			}
 			t.letters = 1 << i
 		}
-		return slices.Clone(opts.Each)
 	case len(opts.Count) > 0:
 		for _, t := range r.terminalsNamed("--count", opts.Count) {
 			t.letters = 1
 		}
-		return []string{strings.Join(opts.Count, ",")}
 	case r.format == formatHorSat:
 		r.fatalf(none, "this format does not say what to count: name terminals with --count or --each; %s", r.listTerminals())
+	default:
+		for i := range r.terminals {
+			if t := &r.terminals[i]; t.counted {
+				t.letters = 1
+			}
+		}
+	}
+}
+
+func (r *reader) export(t terminal) Terminal {
+	return Terminal{Name: r.names.spelling(t.name), Arity: int(t.arity), All: t.all, Letters: t.letters}
+}
+
+// letterNames returns Scheme.Letters, given the terminals that are used.
+func letterNames(opts Options, terminals []Terminal) []string {
+	switch {
+	case len(opts.Each) > 0:
+		return slices.Clone(opts.Each)
+	case len(opts.Count) > 0:
+		return []string{strings.Join(opts.Count, ",")}
 	}
 	var marked []string
-	for i := range r.terminals {
-		if t := &r.terminals[i]; t.counted {
-			t.letters = 1
-			if t.index != none {
-				marked = append(marked, r.names.spelling(t.name))
-			}
+	for _, t := range terminals {
+		if t.Letters != 0 {
+			marked = append(marked, t.Name)
 		}
 	}
 	if marked == nil {

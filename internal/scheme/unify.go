@@ -138,7 +138,7 @@ func (u *unifier) parts(v sortVar) (arg, result sortVar, leaf string) {
 // freezer turns solved sorts into Sorts. What is still unknown becomes o.
 type freezer struct {
 	*unifier
-	table  sortTable
+	table  *sortTable
 	frozen []Sort // by arrow; Ground until visited
 	path   []sortVar
 }

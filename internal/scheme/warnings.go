@@ -30,118 +30,138 @@ type Warning struct {
 // Warnings returns the scheme's warnings, in file order.
 func (s *Scheme) Warnings() []Warning { return s.warnings }
 
-// notice is a Warning whose place is still an offset.
-type notice struct {
-	code    WarningCode
-	at      int32
-	message string
-}
-
-func (r *reader) findWarnings(s *Scheme, opts Options) []Warning {
-	r.warnUncounted(s, opts)
-	r.warnStart(s)
-	r.warnMisspelt()
-	slices.SortStableFunc(r.warnings, func(a, b notice) int { return cmp.Compare(a.at, b.at) })
-	var warnings []Warning
-	locator := source.NewLocator(r.text)
-	for _, n := range r.warnings[:min(len(r.warnings), maxErrors)] {
-		warnings = append(warnings, Warning{n.code, n.message, locate(locator, n.at)})
-	}
+// findWarnings works them out from the totals, at a cost that does not grow with the rules.
+func (s *Scheme) findWarnings() []Warning {
+	warnings := slices.Concat(s.warnUncounted(), s.warnStart(), s.warnMisspelt())
+	sortWarnings(warnings)
 	return warnings
 }
 
-func (r *reader) warnf(code WarningCode, at int32, format string, args ...any) {
-	r.warnings = append(r.warnings, notice{code, at, fmt.Sprintf(format, args...)})
+func sortWarnings(warnings []Warning) {
+	slices.SortStableFunc(warnings, func(a, b Warning) int { return comparePos(a.Pos, b.Pos) })
 }
 
-func (r *reader) warnUncounted(s *Scheme, opts Options) {
-	var reached Letters
-	for i := range s.Rules {
-		for _, n := range s.Rules[i].Nodes {
-			if n.Kind == TerminalHead && s.Rules[i].Reachable {
-				reached |= s.Terminals[n.Head].Letters
-			}
+// shown returns a name for use in a message.
+func shown(name string) string { return source.Clip(name, 80) }
+
+func (s *Scheme) warnUncounted() (warnings []Warning) {
+	var used, reached Letters
+	for i, t := range s.Terminals {
+		if used |= t.Letters; s.Reaches(int32(i)) {
+			reached |= t.Letters
 		}
 	}
 	for i, letter := range s.Letters {
-		used := slices.ContainsFunc(s.Terminals, func(t Terminal) bool { return t.Letters&(1<<i) != 0 })
-		start, letter := r.show(r.rules[0].name), source.Clip(letter, 80)
-		switch {
-		case reached&(1<<i) != 0:
-		case used:
-			r.warnf(NothingCounted, r.rules[0].at, "%s is counted, but only rules that the start, %s, never reaches use it; call one of them, or count another terminal with --count", letter, start)
-		case len(opts.Count)+len(opts.Each) > 0:
-			r.warnf(NothingCounted, r.rules[0].at, "%s is counted, but no rule uses it; count another terminal", letter)
+		var message string
+		switch bit := Letters(1) << i; {
+		case reached&bit != 0:
+			continue
+		case used&bit != 0:
+			message = fmt.Sprintf("%s is counted, but only rules that the start, %s, never reaches use it; call one of them, or count another terminal with --count",
+				shown(letter), shown(s.Rule(0).Name))
+		case len(s.options.Count)+len(s.options.Each) > 0:
+			message = shown(letter) + " is counted, but no rule uses it; count another terminal"
 		default:
-			r.warnf(NothingCounted, r.rules[0].at, `no rule uses a counted terminal; mark one with $, as in "send -> 1 $.", or name it with --count`)
+			message = `no rule uses a counted terminal; mark one with $, as in "send -> 1 $.", or name it with --count`
 		}
+		warnings = append(warnings, Warning{NothingCounted, message, s.Pos(0)})
 	}
+	return warnings
 }
 
 // startNames are what people call a start, the likeliest first.
 var startNames = [...]string{"S", "Start", "Main"}
 
-func (r *reader) warnStart(s *Scheme) {
+func (s *Scheme) warnStart() []Warning {
 	for _, name := range startNames {
-		rule, ok := s.Lookup(name)
-		if ok && rule == 0 {
-			return
+		switch rule, ok := s.Lookup(name); {
+		case !ok:
+		case rule == 0:
+			return nil
+		case !s.Rule(rule).Reachable && s.Rule(rule).Arity == 0:
+			return []Warning{{StartNotFirst, fmt.Sprintf(
+				"the start is the first rule, %s, which never reaches %s; if %[2]s is the start, move its rule to the top", shown(s.Rule(0).Name), name), s.Pos(rule)}}
 		}
-		if ok && !s.Rules[rule].Reachable && s.Rules[rule].Arity == 0 {
-			r.warnf(StartNotFirst, r.rules[rule].at, "the start is the first rule, %s, which never reaches %s; if %[2]s is the start, move its rule to the top",
-				r.show(r.rules[0].name), name)
-			return
+	}
+	return nil
+}
+
+// warnDoubtful returns the warning for what checkRanges could not settle.
+func (r *reader) warnDoubtful() Warning {
+	n := r.doubtful
+	return Warning{IntegerOutOfRange, fmt.Sprintf(
+		"%d may go where there is no branch for it, and such a run has no outcome; give each _case that it can reach at least %d branches",
+		n.value, n.value+1), locate(source.NewLocator(r.text), n.at)}
+}
+
+func (s *Scheme) warnMisspelt() (warnings []Warning) {
+	var suspects []int32
+	for i, use := range s.totals.terminals {
+		if use.meant != "" {
+			suspects = append(suspects, int32(i))
+		}
+	}
+	user := func(terminal int32) int32 { return s.totals.terminals[terminal].users }
+	slices.SortFunc(suspects, func(a, b int32) int {
+		return cmp.Or(s.compareRules(user(a), user(b)), cmp.Compare(s.Terminals[a].Name, s.Terminals[b].Name))
+	})
+	for _, terminal := range suspects[:min(len(suspects), maxErrors)] {
+		name := s.Terminals[terminal].Name
+		pos := s.firstUse(user(terminal), func(n Node) bool {
+			return n.Kind == TerminalHead && n.Head == terminal || n.Kind == Nonterminal && s.Rule(n.Head).Name == name
+		})
+		warnings = append(warnings, Warning{MisspeltName, fmt.Sprintf(
+			"%s occurs only here, and is read as a new terminal; did you mean %s? If not, give it a less similar name",
+			shown(name), s.totals.terminals[terminal].meant), pos})
+	}
+	return warnings
+}
+
+// findSlips looks in one written rule for terminals that the file has only once,
+// and notes what each may be a misspelling of. In HorSat's syntax any unknown
+// name is a terminal. indexOf gives a terminal's index in s.
+func (s *Scheme) findSlips(r *reader, owner int32, counted []Terminal, indexOf func(terminal) int32) {
+	for outermost := range r.definitionsOf(owner) {
+		look := func(d *definition) {
+			for _, t := range d.body {
+				if t.kind != termTerminal {
+					continue
+				}
+				i := indexOf(r.terminals[t.head])
+				if use := &s.totals.terminals[i]; use.written == 1 && s.Terminals[i].Letters == 0 {
+					use.meant = r.meantBy(s.Terminals[i], counted, d, outermost)
+				}
+			}
+		}
+		look(outermost)
+		for _, lifted := range r.rules[outermost.lifted.first:outermost.lifted.last] {
+			look(&r.definitions[lifted.definition])
 		}
 	}
 }
 
-// warnMisspelt looks at the terminals that occur once in HorSat's syntax, where
-// any unknown name is one.
-func (r *reader) warnMisspelt() {
-	if r.format != formatHorSat {
-		return
-	}
-	uses := make([]int32, len(r.terminals))
-	for i := range r.definitions {
-		for _, t := range r.definitions[i].body {
-			if t.kind == termTerminal {
-				uses[t.head]++
-			}
-		}
-	}
-	counted := slices.DeleteFunc(slices.Clone(r.terminals), func(t terminal) bool { return t.letters == 0 })
-	for _, rule := range r.rules {
-		for i := rule.definition; rule.origin == Written && i != none; i = r.definitions[i].next {
-			written := &r.definitions[i]
-			r.warnMisspeltIn(written, written, uses, counted)
-			for _, lifted := range r.rules[written.lifted.first:written.lifted.last] {
-				r.warnMisspeltIn(&r.definitions[lifted.definition], written, uses, counted)
-			}
-		}
-	}
+func (s *Scheme) countedTerminals() []Terminal {
+	counted := slices.DeleteFunc(slices.Clone(s.Terminals), func(t Terminal) bool { return t.Letters == 0 })
+	slices.SortFunc(counted, func(a, b Terminal) int { return cmp.Compare(a.Name, b.Name) })
+	return counted
 }
 
-func (r *reader) warnMisspeltIn(d, outermost *definition, uses []int32, allCounted []terminal) {
-	for _, t := range d.body {
-		if t.kind != termTerminal || uses[t.head] != 1 || r.terminals[t.head].letters != 0 {
-			continue
-		}
-		typed := r.terminals[t.head]
-		word, meant := r.names.spelling(typed.name), ""
-		for _, counted := range allCounted {
-			if counted.arity == typed.arity && isInnerSlip(word, r.names.spelling(counted.name)) {
-				meant = "the counted terminal " + r.show(counted.name)
+// meantBy names the parameter or the counted terminal that typed is a slip for, if any.
+func (r *reader) meantBy(typed Terminal, counted []Terminal, scopes ...*definition) string {
+	for _, d := range scopes {
+		r.worked(int(d.params.len()))
+		for _, param := range r.params[d.params.first:d.params.last] {
+			if isSlip(typed.Name, r.names.spelling(param)) {
+				return "the parameter " + r.show(param)
 			}
-		}
-		for _, param := range slices.Concat(r.params[outermost.params.first:outermost.params.last], r.params[d.params.first:d.params.last]) {
-			if isSlip(word, r.names.spelling(param)) {
-				meant = "the parameter " + r.show(param)
-			}
-		}
-		if meant != "" {
-			r.warnf(MisspeltName, t.at, "%s occurs only here, and is read as a new terminal; did you mean %s? If not, give it a less similar name", r.show(typed.name), meant)
 		}
 	}
+	for _, t := range counted {
+		if t.Arity == typed.Arity && isInnerSlip(typed.Name, t.Name) {
+			return "the counted terminal " + shown(t.Name)
+		}
+	}
+	return ""
 }
 
 // isInnerSlip is isSlip for two terminals. Those often differ on purpose in one

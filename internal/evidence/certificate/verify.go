@@ -71,7 +71,7 @@ func (v *verifier) refuse(step int, err error) error {
 	}
 	at := v.subjects[step]
 	rule := &v.scheme.Rules[at.rule]
-	about := fmt.Sprintf("%s (line %d)", rule.Name, rule.Pos.Line)
+	about := fmt.Sprintf("%s (line %d)", rule.Name, v.scheme.Pos(at.rule).Line)
 	if at.node != wholeRule {
 		about = fmt.Sprintf("%q in %s", v.scheme.TermText(at.rule, at.node), about)
 	}

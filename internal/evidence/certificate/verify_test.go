@@ -79,7 +79,9 @@ func TestVerifierSharesOnlyTheReader(t *testing.T) {
 			}
 		}
 	}
-	if got := slices.Sorted(maps.Keys(reached)); !slices.Equal(got, []string{"internal/base/source", self, "internal/scheme"}) {
+	// The packages under base know nothing of schemes or types.
+	maps.DeleteFunc(reached, func(name string, _ bool) bool { return strings.HasPrefix(name, "internal/base/") })
+	if got := slices.Sorted(maps.Keys(reached)); !slices.Equal(got, []string{self, "internal/scheme"}) {
 		t.Errorf("the verifier depends on %v", got)
 	}
 }

@@ -74,7 +74,7 @@ func TestRandomGivesAMix(t *testing.T) {
 		s := read(t, schemetest.Random(rng, schemetest.Config{}), scheme.Options{})
 		u := schemetest.Unfold(s, 500)
 		for kind, is := range map[string]bool{
-			"unsafe": len(s.Unsafe) > 0, "safe": len(s.Unsafe) == 0, "finite tree": !s.Recursive,
+			"unsafe": !s.Safe(), "safe": s.Safe(), "finite tree": !s.Recursive,
 			"order 3": s.Order == 3, "pumped": u.Pumped != 0, "endless": !u.Complete && u.Pumped == 0,
 			"recursive and bounded above 0": s.Recursive && u.Complete && u.Max[0] > 0,
 		} {
