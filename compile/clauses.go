@@ -19,9 +19,10 @@ var clauseFiles embed.FS
 // filesOf names the files that make up a mode's clauses.
 func filesOf(mode types.Mode) []string {
 	names := map[types.Flow][]string{
-		types.Forward: {"terms", "forward", "typing", "anycall"},
-		types.Graph:   {"terms", "graph", "typing", "anycall"},
-		types.Calls:   {"terms", "calls", "typing"},
+		types.Forward:  {"terms", "forward", "typing", "anycall"},
+		types.Backward: {"terms", "backward", "typing", "anycall"},
+		types.Graph:    {"terms", "graph", "typing", "anycall"},
+		types.Calls:    {"terms", "calls", "typing"},
 	}[mode.Flow]
 	switch {
 	case !mode.Compatible:

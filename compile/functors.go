@@ -15,7 +15,7 @@ func (p *Program) EvalOptions() eval.Options {
 		Functors:      functors(p.table),
 		PartitionType: "Rule",
 		Traced:        []string{"typed", "judged", "partial"},
-		Costs:         map[string]func([]value) int{"judged": (&order{table: p.table, letters: len(p.scheme.Letters)}).cost},
+		Costs:         map[string]func([]value) int{"judged": newOrder(p.scheme, p.table).cost},
 	}
 	if mode.Compatible {
 		options.Traced = append(options.Traced, "held")

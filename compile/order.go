@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"infsat-dl/internal/analysis/types"
+	"infsat-dl/internal/scheme"
 )
 
 // order gives each judgment its cost, and so its turn. It changes no fixpoint, but
@@ -18,6 +19,7 @@ import (
 type order struct {
 	table   *types.Table
 	letters int
+	few     uint32 // how many of each rule's first judgments count as new, unseen
 	rules   []ruleFeatures
 }
 
@@ -35,15 +37,25 @@ type lettersSeen struct {
 const (
 	// secondTier is half of the costs that the evaluator tells apart.
 	secondTier = 512
-	// A rule's first judgments all count as new, which spares most rules their table.
+	// In a large scheme a rule's first judgments all count as new. That blurs the
+	// order a little, and spares most rules their table of features.
+	manyRules    = 2000
 	fewJudgments = 16
 )
+
+func newOrder(s *scheme.Scheme, table *types.Table) *order {
+	o := &order{table: table, letters: len(s.Letters)}
+	if len(s.Rules) > manyRules {
+		o.few = fewJudgments
+	}
+	return o
+}
 
 func (o *order) cost(judged []value) int {
 	rule, node, typ, offered, env, own := judged[0], judged[1], judged[2], judged[3], judged[4], judged[5]
 	mode, cost := o.table.Mode(), 0
 	if mode.LightFirst {
-		cost = min(o.weight(typ, env, own), secondTier-1)
+		cost = min(o.weight(typ, env), secondTier-1-scheme.MaxLetters)
 	}
 	if !mode.NewFirst {
 		return cost
@@ -52,7 +64,7 @@ func (o *order) cost(judged []value) int {
 		o.rules = append(o.rules, make([]ruleFeatures, n-len(o.rules))...)
 	}
 	r := &o.rules[rule]
-	if r.judgments < fewJudgments {
+	if r.judgments < o.few {
 		r.judgments++
 		return cost
 	}
@@ -63,21 +75,26 @@ func (o *order) cost(judged []value) int {
 	if isNew {
 		return cost
 	}
-	return secondTier + cost
+	return secondTier + cost + o.lacking(typ, env, own)
 }
 
 // weight counts, for one letter, the bindings and the size of the largest type among
-// them. Several letters each need bindings of their own, so then their number is not
-// held against a judgment, and the letters that it lacks are.
-func (o *order) weight(typ, env, own value) int {
+// them. Several letters each need bindings of their own, so then only sizes count.
+func (o *order) weight(typ, env value) int {
 	if o.letters == 1 {
 		return o.table.Length(env) + o.table.Largest(env)
 	}
-	weight := max(o.table.Largest(env), o.table.Size(typ))
-	if mentioned := uint8(own) | uint8(o.table.Mentioned(env)|o.table.Mentioned(typ)); mentioned != 0 {
-		weight += o.letters - bits.OnesCount8(mentioned)
+	return max(o.table.Largest(env), o.table.Size(typ))
+}
+
+// lacking counts the letters that a judgment with some letters does not mention. Of
+// the many mixtures that are not new, the largest sets go first.
+func (o *order) lacking(typ, env, own value) int {
+	mentioned := uint8(own) | uint8(o.table.Mentioned(env)|o.table.Mentioned(typ))
+	if mentioned == 0 {
+		return 0
 	}
-	return weight
+	return o.letters - bits.OnesCount8(mentioned)
 }
 
 // see notes a feature and reports whether it brings anything new. With eight letters

@@ -5,7 +5,6 @@ import (
 
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis/derivation"
-	"infsat-dl/internal/analysis/types"
 )
 
 const (
@@ -81,24 +80,4 @@ func (a *Analysis) limits(goal Goal, until int64) eval.Limits {
 		limits.Rounds = a.before.Rounds + min(goal.MaxRounds, 1<<62)
 	}
 	return limits
-}
-
-// switchFlows picks another flow analysis if the present one has outgrown its
-// budget. The budget grows at each switch, so the cost stays within a fixed factor
-// of the better one's.
-func (a *Analysis) switchFlows() bool {
-	v := &a.variant
-	closure, perNode, other := "holds", 2, types.Graph
-	switch v.flow {
-	case types.Graph:
-		closure, perNode, other = "link", 8, types.Forward
-	case types.Calls:
-		closure, perNode = "closure", 256
-	}
-	if a.engine.Relation(closure).Len() <= (perNode*a.size+20_000)<<(2*(v.switches/2)) {
-		return false
-	}
-	v.flow = other
-	v.switches++
-	return true
 }

@@ -110,7 +110,7 @@ func (a *Analysis) Clauses() *datalog.Program { return a.program().Clauses() }
 // Relations returns the relations that the clauses of any mode declare, some of them twice.
 func Relations() []*datalog.Relation {
 	var all []*datalog.Relation
-	for _, flow := range []types.Flow{types.Forward, types.Graph, types.Calls} {
+	for _, flow := range []types.Flow{types.Forward, types.Backward, types.Graph, types.Calls} {
 		table := types.NewTable(types.Mode{Flow: flow, Subsumption: true, Compatible: true})
 		all = append(all, compile.New(&scheme.Scheme{}, table, nil).Clauses().Relations...)
 	}

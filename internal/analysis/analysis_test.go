@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -65,7 +66,7 @@ func TestThePapersExample(t *testing.T) {
 	}
 }
 
-func TestTheGraphHoldsEveryFlow(t *testing.T) {
+func TestFlowAnalysesAgree(t *testing.T) {
 	equal := 0
 	for seed := range uint64(300) {
 		s := read(schemetest.Random(rand.New(rand.NewPCG(seed, 5)), schemetest.Config{}))
@@ -85,6 +86,9 @@ func TestTheGraphHoldsEveryFlow(t *testing.T) {
 			return found
 		}
 		forward, graph := flows(types.Forward, "holds"), flows(types.Graph, "link")
+		if !maps.Equal(forward, flows(types.Backward, "applies")) {
+			t.Fatalf("seed %d: the two directions differ\n%s", seed, s)
+		}
 		for f := range forward {
 			if !graph[f] {
 				t.Fatalf("seed %d: the graph lacks the flow %s\n%s", seed, f, s)

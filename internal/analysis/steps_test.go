@@ -142,7 +142,7 @@ func TestVariantsAgreeOrBoundFromAbove(t *testing.T) {
 		if !ok {
 			continue
 		}
-		for _, flow := range []types.Flow{types.Graph, types.Calls} {
+		for _, flow := range []types.Flow{types.Backward, types.Graph, types.Calls} {
 			got, ok := fixpoint(t, s, variant{flow: flow})
 			if ok && (got.Unbounded != want.Unbounded || fmt.Sprint(got.Max, got.NoOutcome) != fmt.Sprint(want.Max, want.NoOutcome)) {
 				t.Fatalf("seed %d: flow analysis %d gives %+v, not %+v\n%s", seed, flow, got, want, s)
@@ -212,7 +212,7 @@ func TestStepsHoldUnderEditsAndStores(t *testing.T) {
 			text = schemetest.RandomEdit(rng, text, config)
 		}
 	}
-	seen.require(t, 10, "resumed with flow analysis 1", "resumed with flow analysis 2", "resumed with more copies: true", "reopened")
+	seen.require(t, 10, "resumed with flow analysis 2", "resumed with flow analysis 3", "resumed with more copies: true", "reopened")
 }
 
 // booleans passes n free Booleans to rules that test each in turn, and then ends with last.

@@ -35,8 +35,8 @@ func (s *search) approximate() error {
 				return nil
 			}
 			v := variant{forget: forget}
-			if s.variant.flow == types.Graph {
-				v.flow = types.Graph
+			if s.variant.flow != types.Calls {
+				v.flow = s.variant.flow
 			}
 			var err error
 			if u.run, err = s.beside(Config{Without: s.config.Without}, v); err != nil {

@@ -37,7 +37,10 @@ const (
 	// Forward is 0-CFA. It is the quickest on most schemes, and quadratic where many
 	// functions share many parameters.
 	Forward Flow = iota
-	// Graph finds the same flows as paths. It is linear unless the sorts are huge.
+	// Backward finds the same flows from the uses. It is quadratic there too, but is
+	// linear on chains that pass many functions on and use them at the end.
+	Backward
+	// Graph finds them as paths. It is linear in the size of the sorts as trees.
 	Graph
 	// Calls follows selectors exactly, and leaves out the calls that never happen.
 	Calls
