@@ -32,6 +32,9 @@ func filesOf(mode types.Mode) []string {
 	default:
 		names = append(names, "compatible")
 	}
+	if mode.Automaton != nil {
+		names = append(names, "states")
+	}
 	if mode.Subsumption {
 		names = append(names, "subsumption")
 	}

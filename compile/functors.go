@@ -32,6 +32,7 @@ func functors(table *types.Table) map[string]eval.Functor {
 		"required": func(list, _, _, _ value) value { return table.First(list).Type },
 		"rest":     func(list, _, _, _ value) value { return table.Rest(list) },
 		"copies":   func(list, env, _, _ value) value { return table.Repeat(env, table.First(list).Further) },
+		"arrow":    func(env, state, _, _ value) value { return table.Arrow(env, state) },
 		"bind": func(position, letters, typ, _ value) value {
 			return table.Bind(types.Requirement{Position: uint16(position), Letters: scheme.Letters(letters), Type: typ})
 		},

@@ -2,6 +2,7 @@ package compile
 
 import (
 	"iter"
+	"slices"
 
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis/types"
@@ -17,7 +18,7 @@ func (p *Program) Facts(rule int) iter.Seq2[string, []eval.Value] {
 		if !p.scheme.Rules[rule].Reachable {
 			return
 		}
-		g := grounder{Program: p, rule: &p.scheme.Rules[rule], id: p.idOf(int32(rule)), yield: yield}
+		g := grounder{Program: p, rule: &p.scheme.Rules[rule], id: p.idOf(int32(rule)), yield: yield, outcomes: p.table.Mode().Outcomes}
 		g.terms()
 		if p.table.Mode().Flow == types.Calls {
 			g.calls()
@@ -39,6 +40,9 @@ type grounder struct {
 	id      value
 	yield   func(string, []value) bool
 	stopped bool
+
+	outcomes types.Outcomes
+	symbols  []int // those whose transitions the rule has
 }
 
 // add yields a fact whose first column is the rule.
@@ -70,22 +74,70 @@ func (g *grounder) terms() {
 	g.add("body", value(g.rule.Body()))
 }
 
+// terminal makes the facts of a terminal's node. Under Prefixes any child may be cut
+// off, so every terminal is also a leaf, and one that needs all its children is also a choice.
 func (g *grounder) terminal(node value, terminal scheme.Terminal, children []int32, links *value) {
 	letters := value(terminal.Letters)
-	switch {
-	case len(children) == 0:
-		g.add("leaf", node, letters)
-	case len(children) == 1 || !terminal.All:
+	if len(children) == 0 || g.outcomes.Prefixes && !terminal.Synthetic {
+		g.leaf(node, terminal)
+	}
+	switch symbol, reads := g.outcomes.Automaton.Symbol(terminal); {
+	case reads:
+		for _, child := range children {
+			g.add("reads", node, value(child), value(symbol), letters)
+		}
+		g.transitions(symbol)
+	case len(children) < 2 || !terminal.All:
 		for _, child := range children {
 			g.add("choice", node, value(child), letters)
 		}
 	default:
 		for ; len(children) > 2; children = children[1:] {
-			g.add("both", node, value(children[0]), *links, letters)
+			g.both(node, value(children[0]), *links, letters)
 			node, letters = *links, 0
 			*links++
 		}
-		g.add("both", node, value(children[0]), value(children[1]), letters)
+		g.both(node, value(children[0]), value(children[1]), letters)
+	}
+}
+
+func (g *grounder) both(node, left, right, letters value) {
+	g.add("both", node, left, right, letters)
+	if g.outcomes.Prefixes {
+		g.add("choice", node, left, letters)
+		g.add("choice", node, right, letters)
+	}
+}
+
+// leaf lets a terminal end an outcome, from each state in which the automaton then accepts.
+func (g *grounder) leaf(node value, terminal scheme.Terminal) {
+	a := g.outcomes.Automaton
+	switch symbol, reads := a.Symbol(terminal); {
+	case a == nil:
+		g.add("leaf", node, value(terminal.Letters))
+	case reads:
+		for _, t := range a.Reading(symbol) {
+			if a.Accepting[t.To] {
+				g.add("last", node, t.From, value(terminal.Letters|t.Letters))
+			}
+		}
+	default:
+		for state, accepting := range a.Accepting {
+			if accepting {
+				g.add("last", node, value(state), value(terminal.Letters))
+			}
+		}
+	}
+}
+
+// transitions gives the rule its own copy of a symbol's transitions, so that joins stay within the rule.
+func (g *grounder) transitions(symbol int) {
+	if slices.Contains(g.symbols, symbol) {
+		return
+	}
+	g.symbols = append(g.symbols, symbol)
+	for _, t := range g.outcomes.Automaton.Reading(symbol) {
+		g.add("transition", value(symbol), t.From, t.To, value(t.Letters))
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/scheme"
+	"infsat-dl/internal/words/automaton"
 )
 
 // Source is an engine that runs the clauses of package compile, with what its
@@ -38,6 +39,7 @@ const (
 
 type reader struct {
 	Source
+	automaton           *automaton.Automaton
 	graph               *Graph
 	reach               Reach
 	facts               []eval.Fact // by judgment
@@ -50,7 +52,7 @@ type reader struct {
 // first judgments.
 func (s Source) Read(ctx context.Context, roots []eval.Fact, reach Reach) (*Graph, error) {
 	e := s.Engine
-	r := &reader{Source: s, reach: reach, graph: &Graph{numbers: map[eval.Value][]int32{}, Scheme: s.Scheme, Types: s.Types}}
+	r := &reader{Source: s, automaton: s.Types.Mode().Automaton, reach: reach, graph: &Graph{numbers: map[eval.Value][]int32{}, Scheme: s.Scheme, Types: s.Types}}
 	r.typed, r.judged, r.held = e.Relation("typed"), e.Relation("judged"), e.Relation("held")
 	for _, root := range roots {
 		r.number(root, r.judgment(root))
@@ -127,6 +129,7 @@ func (r *reader) stopsAt(judgment int32, root bool) bool {
 func (r *reader) addFiring(head Judgment, premises []eval.Fact) {
 	f, kept := Firing{Premises: [2]int32{None, None}}, 0
 	var envs [2]types.ID
+	var last Judgment
 	further := uint32(0) // copies of the requirement that the second premise meets
 	for i, premise := range premises {
 		if r.Engine.RelationOf(premise) == r.held {
@@ -138,7 +141,7 @@ func (r *reader) addFiring(head Judgment, premises []eval.Fact) {
 			f.Premises[kept], f.Further = r.number(premise, j), further
 			kept++
 		}
-		if j.Kind == Partial {
+		if last = j; j.Kind == Partial {
 			further = r.Types.First(j.Type).Further
 		}
 	}
@@ -147,7 +150,9 @@ func (r *reader) addFiring(head Judgment, premises []eval.Fact) {
 	}
 	if nodes := r.Scheme.Rules[head.Rule].Nodes; head.Kind == Judged && int(head.Node) < len(nodes) {
 		if node := nodes[head.Node]; node.Kind == scheme.TerminalHead {
-			f.Counted = r.Scheme.Terminals[node.Head].Letters
+			if f.Counted = head.Own; len(premises) > 0 {
+				f.Counted = r.automaton.Counted(r.Scheme.Terminals[node.Head], head.Type, last.Type)
+			}
 		}
 	}
 	r.graph.firings = push(r.graph.firings, f)

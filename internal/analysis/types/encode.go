@@ -11,7 +11,7 @@ import (
 // Append appends the encodings of the lists with IDs from from up to, but not
 // including, to. A list never changes, so a table can be stored piece by piece.
 func (t *Table) Append(out []byte, from, to int) []byte {
-	for _, c := range t.cells[max(from, 1):to] {
+	for _, c := range t.cells[min(max(from, int(t.states)), to):to] {
 		out = wire.Append(out, uint32(c.first.Position))
 		out = wire.Append(wire.Append(out, uint32(c.first.Letters)), c.first.Further)
 		out = wire.Append(wire.Append(out, c.first.Type), c.rest)
@@ -21,13 +21,13 @@ func (t *Table) Append(out []byte, from, to int) []byte {
 
 // Restore fills a new table from what Append wrote for all IDs below length.
 func (t *Table) Restore(data []byte, length int) error {
-	in, n := wire.NewReader(data), length-1
+	in, n := wire.NewReader(data), length-int(t.states)
 	if n < 0 || n > len(data) {
 		return wire.ErrDamaged
 	}
-	t.cells = append(make([]cell, 0, n+n/8+32), t.cells[0])
-	t.rehash(max(64, 2<<bits.Len(uint(n+1))))
-	for id := 1; id <= n && !in.Failed(); id++ {
+	t.cells = append(make([]cell, 0, length+length/8+32), t.cells...)
+	t.rehash(max(64, 2<<bits.Len(uint(length))))
+	for id := int(t.states); id < length && !in.Failed(); id++ {
 		var first Requirement
 		first.Position = uint16(in.Below(math.MaxUint16 + 1))
 		first.Letters = scheme.Letters(in.Below(1 << scheme.MaxLetters))

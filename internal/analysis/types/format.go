@@ -83,7 +83,15 @@ func (p Printer) format(typ ID, sort scheme.Sort, room *int) string {
 		out.WriteString(strings.Join(pairs, " ∧ ") + " -> ")
 		sort = p.Scheme.ResultSort(sort)
 	}
-	return out.String() + "r"
+	return out.String() + p.State(typ)
+}
+
+// State prints the type r in a state: r_2, or plain r where there is only one.
+func (p Printer) State(state ID) string {
+	if p.Table.states == 1 {
+		return "r"
+	}
+	return "r_" + strconv.FormatUint(uint64(state), 10)
 }
 
 // Times writes a requirement's number of copies, as in "×3", or nothing for one.

@@ -1,10 +1,28 @@
 package types
 
-import "infsat-dl/internal/scheme"
+import (
+	"infsat-dl/internal/scheme"
+	"infsat-dl/internal/words/automaton"
+)
+
+// Outcomes says which parts of a scheme's tree are its outcomes. The zero value takes
+// all that are finite and end in leaves.
+type Outcomes struct {
+	// Prefixes lets an outcome stop after any terminal, or before the first.
+	Prefixes bool
+	// Automaton, if set, has to accept the outcome's word. It needs AllowsLinear.
+	Automaton *automaton.Automaton
+}
+
+// HasEmpty reports whether the outcome with no terminals is one. It has no derivation.
+func (o Outcomes) HasEmpty() bool {
+	return o.Prefixes && (o.Automaton == nil || o.Automaton.Accepting[0])
+}
 
 // Mode picks the clauses and what their functors mean. Facts derived in one mode
 // say nothing in another. The zero value is the paper's type system.
 type Mode struct {
+	Outcomes
 	// Linear treats r as linear, and so each type with no linear requirement. A term
 	// of linear type ends the branch, so it is used once and its letters are never
 	// duplicated. It needs AllowsLinear.

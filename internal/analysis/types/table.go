@@ -5,12 +5,16 @@
 // position first, and the empty list is r. An environment is such a list too, so
 // the environment of a rule's body is the type of its nonterminal, and the type
 // of a partial application is a suffix of its head's type.
+//
+// Under an automaton, r has a state. Each r_q is an empty list of its own, whose ID
+// is q. A type ends in one of them, and an environment always ends in Empty.
 package types
 
 import (
 	"cmp"
 	"iter"
 	"math"
+	"slices"
 
 	"infsat-dl/internal/scheme"
 )
@@ -18,7 +22,7 @@ import (
 // ID names a type or an environment. Equal lists have equal IDs.
 type ID = uint32
 
-// Empty is the type r, and the environment with no bindings.
+// Empty is the type r, in the start state, and the environment with no bindings.
 const Empty ID = 0
 
 // Requirement asks that the argument at Position have Type and produce Letters.
@@ -64,9 +68,10 @@ type Table struct {
 	Tuples   *Tuples
 	Contexts *Contexts
 
-	mode  Mode
-	cells []cell
-	slots []ID // open addressing; Empty is free
+	mode   Mode
+	states ID // the IDs below this are those of r
+	cells  []cell
+	slots  []ID // open addressing; Empty is free
 
 	unions []merge // a cache that overwrites on collision
 	last   merge
@@ -78,8 +83,11 @@ type Table struct {
 
 // NewTable returns a table that holds r alone.
 func NewTable(mode Mode) *Table {
-	t := &Table{mode: mode, Tuples: newTuples(), slots: make([]ID, 64), unions: make([]merge, 64)}
-	t.cells = append(make([]cell, 0, 32), cell{linear: mode.Linear})
+	t := &Table{mode: mode, states: ID(mode.Automaton.States()), Tuples: newTuples(), slots: make([]ID, 64), unions: make([]merge, 64)}
+	t.cells = make([]cell, t.states, t.states+32)
+	for state := range t.cells {
+		t.cells[state].linear = mode.Linear
+	}
 	t.Contexts = &Contexts{table: t, tuples: t.Tuples, quotas: map[uint32]int{}, filters: map[uint32]*filter{}}
 	return t
 }
@@ -131,12 +139,29 @@ func (t *Table) Prepend(first Requirement, rest ID) ID {
 // Bind returns the environment of a parameter that is used once. It is empty if
 // the mode forgets such a binding.
 func (t *Table) Bind(binding Requirement) ID {
-	if typ := &t.cells[binding.Type]; t.mode.Forget != Nothing && binding.Letters == 0 && binding.Type != Empty && !typ.linear {
-		if t.mode.Forget == Unproductive || typ.length == 1 && typ.first.Type == Empty {
+	if typ := &t.cells[binding.Type]; t.mode.Forget != Nothing && binding.Letters == 0 && !t.IsState(binding.Type) && !typ.linear {
+		if t.mode.Forget == Unproductive || typ.length == 1 && t.IsState(typ.first.Type) {
 			return Empty
 		}
 	}
 	return t.Prepend(binding, Empty)
+}
+
+// IsState reports whether a type has no requirements, so that it is r_q for its own ID q.
+func (t *Table) IsState(typ ID) bool { return typ < t.states }
+
+// State returns the state that a type ends in.
+func (t *Table) State(typ ID) ID {
+	for !t.IsState(typ) {
+		typ = t.Rest(typ)
+	}
+	return typ
+}
+
+// Arrow returns the type that requires the bindings of an environment, and ends in a state.
+func (t *Table) Arrow(env, state ID) ID {
+	var room [16]Requirement
+	return t.prependAll(slices.AppendSeq(room[:0], t.Requirements(env)), state)
 }
 
 // maxUnions keeps the cache of unions within the processor's own.
@@ -144,7 +169,7 @@ const maxUnions = 1 << 15
 
 func (t *Table) rehash(slots int) {
 	t.slots = make([]ID, slots)
-	for id := 1; id < len(t.cells); id++ {
+	for id := int(t.states); id < len(t.cells); id++ {
 		i := int(t.cells[id].first.hash(t.cells[id].rest)) & (slots - 1)
 		for t.slots[i] != Empty {
 			i = (i + 1) & (slots - 1)
@@ -165,7 +190,7 @@ func (t *Table) Rest(list ID) ID { return t.cells[list].rest }
 // Requirements yields a list, highest position first.
 func (t *Table) Requirements(list ID) iter.Seq[Requirement] {
 	return func(yield func(Requirement) bool) {
-		for at := list; at != Empty && yield(t.cells[at].first); {
+		for at := list; !t.IsState(at) && yield(t.cells[at].first); {
 			at = t.cells[at].rest
 		}
 	}

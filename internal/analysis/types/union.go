@@ -68,8 +68,8 @@ func (t *Table) merge(left, right ID) Union {
 				t.merged = append(t.merged, next)
 			}
 		}
-		// Bindings of sort o differ in their letters alone, and all are let through.
-		if group := t.merged[start:]; onlyLeft && onlyRight && group[0].Type != Empty {
+		// Bindings of sort o differ in their letters and states alone, and all are let through.
+		if group := t.merged[start:]; onlyLeft && onlyRight && !t.IsState(group[0].Type) {
 			for _, binding := range group {
 				binding.Further = 0
 				t.mixed = append(t.mixed, binding)
