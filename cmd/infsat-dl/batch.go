@@ -37,7 +37,7 @@ To ask several questions of a file, give a table with the columns file and flags
 and perhaps the verdict and max to expect.
 
 Exit codes: 0 done; 1 interrupted; 2 some row is an error that was not expected,
-or the batch could not run; 3 some answer differs from the table's.`,
+or the batch could not run; 3 some answer is against the table or --at-most.`,
 		Example: `  infsat-dl batch schemes/ --output results.csv --timeout 1m --max-memory 4GiB
   find . -name '*.hrs' | infsat-dl batch --files-from - --count read --output read.jsonl
   infsat-dl batch --questions expected.tsv --output results.csv --html results.html
@@ -92,7 +92,7 @@ func (f *batchFlags) run(cmd *cobra.Command, paths []string) error {
 		if name := firstChanged(cmd, "nats-creds", "nats-nkey", "nats-ca", "nats-cert", "nats-key"); name != "" {
 			return usagef("--%s needs --nats", name)
 		}
-		local, err := f.pool.pool(cmd, f.job.store)
+		local, err := f.pool.pool(cmd, f.job.store, b.Progress)
 		if err != nil {
 			return err
 		}
@@ -185,9 +185,9 @@ func (f *poolFlags) add(cmd *cobra.Command) {
 	cmd.Flags().Var(&f.budget, "memory-budget", "keep all checks together within `size`; 0 for no budget (default: 3/4 of the memory, on Linux)")
 }
 
-func (f *poolFlags) pool(cmd *cobra.Command, store string) (pool.Pool, error) {
+func (f *poolFlags) pool(cmd *cobra.Command, store string, log *batch.Progress) (pool.Pool, error) {
 	self, err := os.Executable()
-	p := pool.Pool{Command: []string{self, childCommand}, Jobs: f.jobs, Budget: int64(f.budget), Store: store}
+	p := pool.Pool{Command: []string{self, childCommand}, Jobs: f.jobs, Budget: int64(f.budget), Store: store, Notice: log.Note}
 	if !cmd.Flags().Changed("jobs") {
 		p.Jobs = runtime.GOMAXPROCS(0)
 	} else if p.Jobs < 1 {

@@ -37,7 +37,7 @@ func (f *batchFlags) writePage(summary batch.Summary) error {
 	for _, row := range summary.Rows {
 		a := page.Answer{File: row.File, Flags: row.Flags, Verdict: row.Verdict, Reason: row.Reason, Difference: row.Difference}
 		if r := row.Result; r != nil {
-			a.Max = r.Max
+			a.Max, a.MaxAtLeast = r.Max, r.MaxAtLeast
 			for _, w := range r.Warnings {
 				a.Warnings = append(a.Warnings, w.Message)
 			}

@@ -51,6 +51,12 @@ func TestQuestionsExitCodes(t *testing.T) {
 		return f.start(append([]string{"batch", "--questions", "t.tsv", "-o", "out.csv"}, flags...)...).wait()
 	}
 	ask("--count open\tbounded\t2").expect(t, exitUnexpected, "count=open: expected bounded with max 2, got bounded with max 1", "")
+	for range 2 { // the second time from the stored rows
+		ask("--count open --at-most 0").expect(t, exitUnexpected, "expected at most 0, got bounded", "")
+		ask("--count open --max", "--at-most", "1").expect(t, exitOK, "1 of 1", "")
+	}
+	f.start("batch", "suite", "--count", "read", "--at-most", "9", "-o", "plain.csv").wait().
+		expect(t, exitUnexpected, "true.hrs count=read at-most=9: expected at most 9, got unbounded", "")
 	ask("--count missing").expect(t, exitBadInput, "1 error", "missing")
 	ask("--count open\tbounded", "--count", "read").expect(t, exitOK, "1 of 1", "")
 	ask("\tunbounded", "--count", "read").expect(t, exitOK, "1 of 1", "")
@@ -82,7 +88,7 @@ func TestPageHasTheRowsOfEarlierRuns(t *testing.T) {
 
 // A flag that check gains must change the options of a job, or be listed here.
 func TestEveryFlagOfCheckReachesAJob(t *testing.T) {
-	const notForAJob = "db watch json expect at-most certificate graph graph-nodes html jobs"
+	const notForAJob = "db watch json expect certificate graph graph-nodes html jobs"
 	values := map[string]string{"bool": "true", "duration": "7s", "names": "a,b", "string": "a b*"}
 	newCheckCommand().Flags().VisitAll(func(flag *pflag.Flag) {
 		if strings.Contains(" "+notForAJob+" ", " "+flag.Name+" ") {

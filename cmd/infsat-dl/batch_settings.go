@@ -15,15 +15,23 @@ import (
 // line, a table's lines and the process that does the job all read them here.
 type jobFlags struct {
 	schemeFlags
-	set *pflag.FlagSet
+	atMost count
+	set    *pflag.FlagSet
 }
 
 func newJobFlags() *jobFlags {
 	holder := &cobra.Command{}
 	f := &jobFlags{set: holder.Flags()}
 	f.add(holder)
+	f.atMost.addAtMost(holder)
 	f.set.SetOutput(io.Discard)
 	return f
+}
+
+func (f *jobFlags) options() (check.Options, error) {
+	options, err := f.schemeFlags.options()
+	options.AtMost = f.atMost.n
+	return options, err
 }
 
 func parseJobFlags(args []string) (*jobFlags, error) {

@@ -48,11 +48,16 @@ cannot be used, or a warning under --strict; 3 decided, against --expect or --at
 	fs.BoolVar(&flags.watch, "watch", false, "stay running, and answer again whenever the file is saved")
 	fs.BoolVar(&flags.json, "json", false, "print one JSON object on one line")
 	fs.StringVar(&flags.expect, "expect", "", "exit with 3 unless the verdict is `bounded|unbounded`")
-	fs.Var(&flags.atMost, "at-most", "exit with 3 if some outcome has a count of more than `N`")
+	flags.atMost.addAtMost(cmd)
 	flags.evidence.add(cmd)
 	verdicts := []string{string(check.Bounded), string(check.Unbounded)}
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("expect", cobra.FixedCompletions(verdicts, cobra.ShellCompDirectiveNoFileComp)))
 	return cmd
+}
+
+// addAtMost registers --at-most, for check and batch.
+func (c *count) addAtMost(cmd *cobra.Command) {
+	cmd.Flags().Var(c, "at-most", "exit with 3 if some outcome has a count of more than `N`")
 }
 
 func (f *checkFlags) run(cmd *cobra.Command, path string) error {

@@ -26,11 +26,11 @@ the unfinished jobs go back to the queue.`,
   infsat-dl worker --nats tls://HOST:4222 --nats-creds worker.creds --jobs 8 --db facts`,
 		Args: positional(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			processes, err := local.pool(cmd, scheme.store)
+			log := batch.NewProgress(cmd.ErrOrStderr(), false)
+			processes, err := local.pool(cmd, scheme.store, log)
 			if err != nil {
 				return err
 			}
-			log := batch.NewProgress(cmd.ErrOrStderr(), false)
 			conn, err := nats.connect(log)
 			if err != nil {
 				return err

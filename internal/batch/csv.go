@@ -66,6 +66,10 @@ var columns = []column{
 	{"batch_format", func(r Row) string { return strconv.Itoa(r.Format) }, func(r *Row, cell string) { r.Format, _ = strconv.Atoi(cell) }},
 	{"from_table", func(r Row) string { return ifTrue(r.FromTable) }, func(r *Row, _ string) { r.FromTable = true }},
 	detail("warnings", warningsCell, func(r *check.Result, cell string) { r.Warnings = []check.Warning{{Message: cell}} }),
+	detail("max_at_least", func(r *check.Result) string { return r.MaxAtLeast }, func(r *check.Result, cell string) { r.MaxAtLeast = cell }),
+	detail("exceeds", func(r *check.Result) string { return ifKnown(r.Exceeds) },
+		func(r *check.Result, cell string) { r.Exceeds = new(strings.EqualFold(cell, "true")) }),
+	detail("finite_outcome", func(r *check.Result) string { return ifKnown(r.FiniteOutcome) }, nil),
 }
 
 const leastColumns = 16
@@ -95,6 +99,13 @@ func ifTrue(b bool) string {
 		return "true"
 	}
 	return ""
+}
+
+func ifKnown(b *bool) string {
+	if b == nil {
+		return ""
+	}
+	return strconv.FormatBool(*b)
 }
 
 // csvLines is the encoding of a file with the first so many columns.

@@ -44,6 +44,9 @@ func TestWhichRowsStand(t *testing.T) {
 		{Row{Verdict: "unknown", Reason: "memory-limit", Flags: "max-memory=5", Result: details}, Settings{MaxMemory: 5}, true},
 		{Row{Verdict: "unknown", Reason: "memory-limit", Flags: "max-memory=5", Result: details}, Settings{MaxMemory: 6}, false},
 		{Row{Verdict: "bounded", Flags: "max timeout=1m0s", Result: details}, Settings{Flags: []string{"max"}}, false},
+		{Row{Verdict: "bounded", Flags: "at-most=3 timeout=1m0s", Result: details}, Settings{Flags: []string{"at-most=3"}}, false},
+		{Row{Verdict: "bounded", Flags: "at-most=3 timeout=1m0s", Result: &check.Result{Exceeds: new(false)}}, Settings{Flags: []string{"at-most=3"}}, true},
+		{Row{Verdict: "bounded", Flags: `within="a max b" timeout=1m0s`, Result: details}, Settings{Flags: []string{"within=a max b"}}, true},
 		// The first release gave these a digest.
 		{Row{Verdict: "unknown", Reason: "memory-limit", Flags: "max-memory=5"}, Settings{MaxMemory: 5}, false},
 		{Row{Verdict: Error, Reason: "5 workers took this scheme, and none came back with a result"}, Settings{}, false},

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -35,9 +34,29 @@ type Row struct {
 
 // CutShort reports whether a looser limit might give a better row.
 func (r Row) CutShort() bool {
-	// Under --max, a limit that ends the search for the count leaves the verdict.
-	lacksMax := r.Verdict == string(check.Bounded) && r.Result != nil && r.Max == "" && slices.Contains(strings.Fields(r.Flags), "max")
-	return r.Verdict == string(check.Unknown) || lacksMax
+	if r.Verdict != string(check.Bounded) || r.Result == nil {
+		return r.Verdict == string(check.Unknown)
+	}
+	// A limit that ends the search for the count leaves the verdict.
+	_, wantsMax := r.flag("max")
+	_, wantsBound := r.flag("at-most")
+	return wantsMax && r.Max == "" && len(r.Letters) < 2 || wantsBound && r.Exceeds == nil
+}
+
+// flag returns the value of one of the row's flags that is never quoted.
+func (r Row) flag(name string) (value string, given bool) {
+	for rest := r.Flags; rest != ""; {
+		word, after, _ := strings.Cut(rest, " ")
+		key, value, _ := strings.Cut(word, "=")
+		if key == name {
+			return value, true
+		}
+		if quoted, err := strconv.QuotedPrefix(rest[min(len(key)+1, len(word)):]); err == nil && quoted[0] == '"' {
+			after = strings.TrimSpace(rest[len(key)+1+len(quoted):])
+		}
+		rest = after
+	}
+	return "", false
 }
 
 // An encoding is a way to keep rows in a file, always one to a line.

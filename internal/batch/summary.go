@@ -23,8 +23,8 @@ type Summary struct {
 	Replaced                            int // rows of another question that were replaced
 	Elapsed                             time.Duration
 
-	// Compared counts the table's lines with an expected answer and a row, and
-	// Differences describes those where the two differ.
+	// Compared counts the expected answers that have a row, and Differences
+	// describes those where the two differ.
 	Compared       int
 	Differences    []string
 	ExpectedErrors int
@@ -72,13 +72,18 @@ func (s *Summary) conclude(items []*item) {
 		}
 		row := ComparedRow{Row: it.row.Row}
 		row.File = it.Name // a CSV file may spell it otherwise
-		for _, q := range it.questions {
-			if q.comparesVerdict() || q.Max != "" {
+		questions := it.questions
+		if len(questions) == 0 { // --at-most needs no table
+			questions = []Question{{}}
+		}
+		for _, q := range questions {
+			compared, difference := q.compare(row.Row)
+			if compared {
 				s.Compared++
 			}
-			if difference := q.difference(row.Row); difference != "" {
-				asked := strings.TrimSpace(it.Name + " " + it.Settings.question())
-				s.Differences, row.Difference = append(s.Differences, q.Place+": "+asked+": "+difference), difference
+			if difference != "" {
+				where := strings.TrimPrefix(q.Place+": ", ": ") + strings.TrimSpace(it.Name+" "+it.Settings.question())
+				s.Differences, row.Difference = append(s.Differences, where+": "+difference), difference
 			}
 		}
 		s.Rows = append(s.Rows, row)

@@ -107,38 +107,3 @@ func (l tableLine) mistake(column int, message string) error {
 	}
 	return check.Errors{{File: l.table, Line: l.number, Column: position, Message: message}}
 }
-
-// comparesVerdict is false for any other word, such as "decided".
-func (q Question) comparesVerdict() bool {
-	return slices.Contains([]string{string(check.Bounded), string(check.Unbounded), Error}, q.Verdict)
-}
-
-// difference says how a row differs from what is expected, or is "".
-func (q Question) difference(row Row) string {
-	var expected []string
-	got, gotMax := row.Verdict, ""
-	if row.Result != nil {
-		gotMax = row.Max
-	}
-	if (!q.comparesVerdict() || q.Verdict == got) && (q.Max == "" || q.Max == gotMax) {
-		return ""
-	}
-	if q.comparesVerdict() {
-		expected = append(expected, q.Verdict)
-	}
-	if q.Max != "" {
-		expected = append(expected, "max "+source.Clip(q.Max, maxDigits))
-	}
-	switch {
-	case gotMax != "":
-		got += " with max " + source.Clip(gotMax, maxDigits)
-	case got == string(check.Bounded) && q.Max != "":
-		got += " with no max (try --max)"
-	case got == string(check.Unknown):
-		got += " (" + row.Reason + ")"
-	}
-	return fmt.Sprintf("expected %s, got %s", strings.Join(expected, " with "), got)
-}
-
-// maxDigits keeps a difference on one line; a count can have millions of digits.
-const maxDigits = 40

@@ -137,6 +137,7 @@ func Options(s batch.Settings) (check.Options, error) {
 //
 //	fail          return an error about the input
 //	limit REASON  give the verdict unknown
+//	notice TEXT   tell the user
 //	leak          take memory for the life of the process
 //	fit           run out of memory if the process has leaked any
 //	explain N     add N bytes to the result
@@ -147,7 +148,7 @@ func Options(s batch.Settings) (check.Options, error) {
 //	await FILE    wait until FILE exists
 //	hold N        take N MiB of memory
 //	sleep D       wait for the duration D
-func Obey(_ context.Context, name string, text []byte, _ check.Options) (*check.Result, error) {
+func Obey(_ context.Context, name string, text []byte, options check.Options) (*check.Result, error) {
 	result := &check.Result{File: name, Verdict: check.Bounded, Reason: check.Safe, Rules: len(text)}
 	var held []byte
 	for line := range strings.Lines(string(text)) {
@@ -157,6 +158,8 @@ func Obey(_ context.Context, name string, text []byte, _ check.Options) (*check.
 			err = check.Errors{{File: name, Message: "told to fail"}}
 		case "limit":
 			result.Verdict, result.Reason = check.Unknown, check.Reason(argument)
+		case "notice":
+			options.Notice(argument)
 		case "leak":
 			leaked = append(leaked, bytes.Repeat([]byte{1}, 40<<20))
 		case "fit":

@@ -131,6 +131,11 @@ func (c *child) answer(ctx context.Context, job batch.Job) batch.Row {
 		return job.Unfinished(fmt.Errorf("the infsat-dl that took this job cannot use its flags, so upgrade it: %w", err))
 	}
 	options.Store, options.ShareStore = string(c.Store), len(c.Store) > 0
+	options.Notice = func(message string) {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.send(report{Notice: message})
+	}
 	text, err := read(job)
 	if errors.Is(err, limit.ErrMemory) {
 		return job.Row("", string(check.Unknown), string(check.MemoryLimit))
@@ -152,7 +157,7 @@ func (c *child) answer(ctx context.Context, job batch.Job) batch.Row {
 		if ceiling := heap.Ceiling(); ceiling > 0 && (job.Settings.MaxMemory == 0 || ceiling < 2*job.Settings.MaxMemory) {
 			row.SHA256 = ""
 		}
-	} else if row.CutShort() && starved(job.Settings.Timeout, processorTime()-usedBefore) {
+	} else if row.CutShort() && took >= job.Settings.Timeout && starved(job.Settings.Timeout, processorTime()-usedBefore) {
 		row.SHA256 = ""
 	}
 	return row

@@ -34,6 +34,8 @@ type report struct {
 	Memory int64 `json:"memory,omitempty"`
 	// Returned are the IDs of the jobs that were waiting behind that one.
 	Returned []int `json:"returned,omitempty"`
+	// Notice is for the user.
+	Notice string `json:"notice,omitempty"`
 	// Restart asks for the oldest job to be run again in a new process: it ran
 	// out of memory, and earlier jobs may have had a share in that.
 	Restart bool `json:"restart,omitempty"`

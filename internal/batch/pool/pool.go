@@ -37,6 +37,8 @@ type Pool struct {
 	// it the largest is stopped, and later runs alone.
 	Budget int64
 	Store  string // a store that the children share, or ""
+	// Notice, if set, is given the checks' notices for the user.
+	Notice func(message string)
 }
 
 // Run implements batch.Runner.
@@ -192,6 +194,10 @@ func (d *dispatcher) handle(e event) error {
 		return d.settle(p)
 	case !p.up:
 		p.up, p.since, d.failedStarts = true, time.Now(), 0
+	case e.Notice != "":
+		if d.Notice != nil {
+			d.Notice(e.Notice)
+		}
 	case e.Restart:
 		p.stop(restart)
 	case e.Row != nil:

@@ -172,12 +172,28 @@ func TestTimeoutSpentWaitingIsNotDone(t *testing.T) {
 		t.Skip("a process's own processor time is not measured on Windows")
 	}
 	// None of these computes, so only the shortest timeout is fairly used up.
-	jobs := jobsFor(batch.Settings{Timeout: 1500 * time.Millisecond}, "limit timeout", "sleep 1h", "limit timeout")
+	jobs := jobsFor(batch.Settings{Timeout: 1500 * time.Millisecond}, "sleep 1500ms\nlimit timeout", "sleep 1h", "sleep 1ms\nlimit timeout")
 	jobs[2].Settings.Timeout = time.Millisecond
 	for i, row := range run(t, pool.Pool{Jobs: 1}, jobs) {
 		if expect(t, row, "unknown", "timeout"); (row.SHA256 != "") != (i == 2) {
 			t.Errorf("job %d: %+v", i, row)
 		}
+	}
+}
+
+func TestQuickUnknownIsDone(t *testing.T) {
+	t.Parallel()
+	if row := run(t, pool.Pool{Jobs: 1}, jobsFor(batch.Settings{Timeout: time.Hour}, "limit unsafe"))[0]; row.SHA256 == "" {
+		t.Errorf("the row would not last: %+v", row)
+	}
+}
+
+func TestNoticesReachTheUser(t *testing.T) {
+	t.Parallel()
+	var notices string
+	rows := run(t, pool.Pool{Jobs: 1, Notice: func(message string) { notices += message }}, jobsFor(batch.Settings{}, "notice mended"))
+	if expect(t, rows[0], "bounded", "safe"); notices != "mended" {
+		t.Errorf("got %q", notices)
 	}
 }
 
