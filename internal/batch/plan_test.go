@@ -191,3 +191,19 @@ func TestFirstReleasesCSVGainsColumnsWhenARowNeedsThem(t *testing.T) {
 		}
 	}
 }
+
+// The files in testdata/format1-table were written by the first release to read tables. Never change them.
+func TestResumesFromATablesRows(t *testing.T) {
+	useFixture(t, "format1-table")
+	questions, err := ReadTable("table.tsv", []byte(read(t, "table.tsv")), ".", asWritten)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, output := range []string{"results.jsonl", "results.csv"} {
+		old := read(t, output)
+		s := expectChecked(t, Batch{Questions: questions, Output: output})
+		if s.Compared != 3 || len(s.Differences) > 0 || s.Warned != 1 || read(t, output) != old {
+			t.Errorf("%s: summary %+v", output, s)
+		}
+	}
+}

@@ -76,7 +76,9 @@ func (p *Progress) start(s Summary, bytes int64) {
 	if p.terminal {
 		p.bars = mpb.New(mpb.WithOutput(p.w), mpb.WithAutoRefresh())
 		status := decor.Any(func(decor.Statistics) string { return p.status() })
-		p.bar = p.bars.AddBar(int64(s.Total), mpb.BarWidth(barWidth), mpb.BarRemoveOnComplete(), mpb.AppendDecorators(status))
+		// The bar never completes by itself, as lines are written only while one is drawn.
+		p.bar = p.bars.AddBar(0, mpb.BarWidth(barWidth), mpb.AppendDecorators(status))
+		p.bar.SetTotal(int64(s.Total), false)
 		p.bar.SetCurrent(int64(s.Skipped))
 		return
 	}

@@ -50,11 +50,11 @@ func TestProgressKeepsNamesAsText(t *testing.T) {
 	for _, terminal := range []bool{false, true} {
 		var out bytes.Buffer
 		p := NewProgress(&out, terminal)
-		p.start(Summary{Total: 3}, 0)
-		p.update(Summary{Total: 3, Errors: 1}, Row{File: "\x1b.inf", Verdict: Error, Reason: "bad\nmore"}, 0)
+		p.start(Summary{Total: 1}, 0)
+		p.update(Summary{Total: 1, Errors: 1}, Row{File: "\x1b.inf", Verdict: Error, Reason: "bad\nmore"}, 0)
 		status := p.status()
 		p.stop()
-		if !strings.Contains(out.String(), `\x1b.inf: bad`+"\n") || !strings.HasPrefix(status, "1/3 files in ") || !strings.HasSuffix(status, ", 1 error") {
+		if !strings.Contains(out.String(), `\x1b.inf: bad`+"\n") || !strings.HasPrefix(status, "1/1 file in ") || !strings.HasSuffix(status, ", 1 error") {
 			t.Errorf("terminal %t: wrote %q, with the status %q", terminal, &out, status)
 		}
 	}

@@ -1,4 +1,4 @@
-// Package threads, imported for its effect, makes the threads of the process small.
+// Package threads makes the threads of a program that imports it small.
 //
 // A build with cgo gets its threads from the C library. glibc gives each an
 // 8 MiB stack and a 64 MiB arena, which Go hardly touches but which count against
