@@ -49,14 +49,26 @@ func (s *Session) WriteHTML(ctx context.Context, w io.Writer) error {
 	return err
 }
 
-// shortOutcome returns an outcome that has gone round the cycle, or else the first one.
+// shortOutcome returns the most telling outcome that the present facts give in a few
+// steps: one that has gone round the cycle, or has the largest count, or else any.
 func (s *Session) shortOutcome(ctx context.Context) (*witness.Outcome, error) {
-	first, err := s.findOutcome(ctx, WitnessOptions{AtLeast: 1, MaxSteps: pageSteps})
-	if err != nil {
+	find := func(options WitnessOptions) (*witness.Outcome, error) {
+		options.MaxSteps = pageSteps
+		return s.findOutcome(ctx, options, false)
+	}
+	isMissing := func(err error) bool { return errors.Is(err, ErrStepLimit) || errors.Is(err, ErrNoWitness) }
+	first, err := find(WitnessOptions{AtLeast: 1})
+	if isMissing(err) && s.last.result.Verdict != Unbounded {
+		return find(WitnessOptions{})
+	} else if err != nil {
 		return nil, err
 	}
-	longer, err := s.findOutcome(ctx, WitnessOptions{AtLeast: max(slices.Max(first.Counts)+1, 3), MaxSteps: pageSteps})
-	if errors.Is(err, ErrStepLimit) || errors.Is(err, ErrNoWitness) {
+	better := WitnessOptions{AtLeast: max(slices.Max(first.Counts)+1, 3)}
+	if s.last.result.Max != "" {
+		better = WitnessOptions{Max: true}
+	}
+	longer, err := find(better)
+	if isMissing(err) {
 		return first, nil
 	}
 	return longer, err

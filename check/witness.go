@@ -13,8 +13,8 @@ import (
 	"infsat-dl/internal/evidence/witness"
 )
 
-// ErrNoWitness is wrapped by the error of Session.Witness when the verdict does
-// not show that there is such an outcome.
+// ErrNoWitness is wrapped by the error of Session.Witness when there is no such
+// outcome, or none could be found. The error's text says which.
 var ErrNoWitness = errors.New("no witness")
 
 // ErrStepLimit is wrapped by the error of Session.Witness when the outcome takes
@@ -25,6 +25,8 @@ var ErrStepLimit = witness.ErrStepLimit
 type WitnessOptions struct {
 	// AtLeast is how many of each letter the outcome has, or more.
 	AtLeast int64
+	// Max asks for an outcome with the largest count, of a bounded scheme with one letter.
+	Max bool
 	// MaxSteps bounds the steps of reduction. Zero stands for ten million, which
 	// take about a second.
 	MaxSteps int64
@@ -49,11 +51,12 @@ type Terminal struct {
 	Children int
 }
 
-// Witness returns an outcome of the version last checked, which must be unbounded.
-// The outcome goes round each cycle as few times as it takes.
+// Witness returns an outcome of the version last checked. That of an unbounded scheme
+// goes round each cycle as few times as it takes. For a bounded one, Witness may have
+// to derive facts that the verdict did not need.
 func (s *Session) Witness(ctx context.Context, options WitnessOptions) (*Witness, error) {
 	return inspect(ctx, s, func(ctx context.Context) (*Witness, error) {
-		outcome, err := s.findOutcome(ctx, options)
+		outcome, err := s.findOutcome(ctx, options, true)
 		if err != nil {
 			return nil, err
 		}
@@ -61,15 +64,22 @@ func (s *Session) Witness(ctx context.Context, options WitnessOptions) (*Witness
 	})
 }
 
-func (s *Session) findOutcome(ctx context.Context, options WitnessOptions) (*witness.Outcome, error) {
+// findOutcome derives further facts only if it may.
+func (s *Session) findOutcome(ctx context.Context, options WitnessOptions, further bool) (*witness.Outcome, error) {
+	options.MaxSteps = cmp.Or(options.MaxSteps, witness.DefaultMaxSteps)
 	switch result := &s.last.result; {
 	case s.last.facts == nil:
 		return nil, ErrNoScheme
 	case options.AtLeast < 0 || options.MaxSteps < 0:
 		return nil, errors.New("AtLeast and MaxSteps must not be negative")
+	case options.Max && len(result.Letters) > 1:
+		return nil, errors.New("with several letters no outcome is the largest; ask for a number of each")
+	case result.Verdict == Unknown && result.Reason != Unsafe:
+		return nil, fmt.Errorf("%w: the verdict on %s is %s (%s)", ErrNoWitness, source.Escape(s.last.name), result.Verdict, result.Reason)
 	case result.Verdict != Unbounded:
-		return nil, fmt.Errorf("%w: the verdict on %s is %s (%s), and only an unbounded scheme has one",
-			ErrNoWitness, source.Escape(s.last.facts.Scheme().File), result.Verdict, result.Reason)
+		return s.boundedOutcome(ctx, options, further)
+	case options.Max:
+		return nil, s.noWitness("is unbounded, so no outcome is the largest")
 	}
 	found := s.last.outcome
 	proof, err := evidence.Find(found.Growth, found.Root)
@@ -80,7 +90,12 @@ func (s *Session) findOutcome(ctx context.Context, options WitnessOptions) (*wit
 	if err != nil {
 		return nil, err
 	}
-	return witness.Find(ctx, found.Growth.Graph.Scheme, c, options.AtLeast, cmp.Or(options.MaxSteps, witness.DefaultMaxSteps))
+	return witness.Find(ctx, found.Growth.Graph.Scheme, c, options.AtLeast, options.MaxSteps)
+}
+
+// noWitness says of the scheme why it has no witness.
+func (s *Session) noWitness(why string) error {
+	return fmt.Errorf("%w: %s %s", ErrNoWitness, source.Escape(s.last.name), why)
 }
 
 // Terminals yields the outcome from the root down, each terminal before its children.

@@ -141,4 +141,19 @@ func TestWitnessCommand(t *testing.T) {
 	witness(onceScheme, "--at-least", "2").expect(t, exitUndecided, "", "is bounded")
 	witness(clockScheme, "--timeout", "1ns").expect(t, exitUndecided, "", "timeout")
 	witness(clockScheme, "--at-least", "-1").expect(t, exitBadInput, "", "negative")
+	witness(clockScheme, "--max").expect(t, exitBadInput, "", "one letter")
+}
+
+func TestWitnessOfABoundedScheme(t *testing.T) {
+	const retry = "Grammar. S -> Thrice Try e. Thrice f x -> f (f (f x)). Try x -> b e (a x). End."
+	witness := func(text string, flags ...string) outcome {
+		return invoke(t, text, append([]string{"witness", "-"}, flags...)...)
+	}
+	witness(retry, "--max").expect(t, exitOK, "with 3 a\n  b/2 a b/2 a b/2 a e\n", "")
+	witness(retry, "--at-least", "0").expect(t, exitOK, "with 0 a\n  b/1 e\n", "")
+	witness(retry, "--at-least", "4").expect(t, exitUndecided, "", "no outcome has more than 3")
+	witness(retry, "--max", "--max-steps", "5").expect(t, exitUndecided, "", "is bounded, but the limit of 5 steps")
+	witness(retry, "--max", "--at-least", "1").expect(t, exitBadInput, "", "does not go with")
+	witness("Grammar. S -> a S. End.", "--at-least", "0").expect(t, exitUndecided, "", "has no finite outcome")
+	witness("Grammar. S -> b e (a S). End.", "--max").expect(t, exitUndecided, "", "no outcome is the largest")
 }

@@ -24,25 +24,27 @@ type witnessFlags struct {
 func newWitnessCommand() *cobra.Command {
 	var flags witnessFlags
 	cmd := &cobra.Command{
-		Use:   "witness FILE|- --at-least N",
-		Short: "Print an outcome of an unbounded scheme with at least N of each letter",
-		Long: `Print a real outcome of an unbounded scheme, from the root down. "b/2" takes the
-second child of b, and the children of a * terminal are in parentheses.
+		Use:   "witness FILE|- [--at-least N | --max]",
+		Short: "Print an outcome with at least N of each letter, or with the largest count",
+		Long: `Print a real outcome of a scheme, from the root down. "b/2" takes the second
+child of b, and the children of a * terminal are in parentheses.
 
-Exit codes: 0 printed; 1 the scheme is not shown to be unbounded, or a limit was
-reached; 2 bad usage, bad input or a store that cannot be used.`,
+Exit codes: 0 printed; 1 there is no such outcome, or a limit was reached;
+2 bad usage, bad input or a store that cannot be used.`,
 		Example: `  infsat-dl witness loop.inf --at-least 3
+  infsat-dl witness retry.inf --max
   infsat-dl witness --each read,write --at-least 1000 --json file.hrs`,
 		Args: positional("FILE"),
 		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
 	}
 	fs := cmd.Flags()
 	fs.SortFlags = false
-	fs.Int64Var(&flags.atLeast, "at-least", 1, "the outcome has `N` or more of each letter")
+	fs.Int64Var(&flags.atLeast, "at-least", 1, "the outcome has `N` or more of each letter; 0 asks for any outcome")
 	fs.Int64Var(&flags.maxSteps, "max-steps", witness.DefaultMaxSteps, "give up on an outcome that takes more than `N` steps of reduction")
 	fs.BoolVar(&flags.json, "json", false, "print one JSON object on one line")
 	flags.add(cmd)
 	flags.addStore(cmd)
+	fs.Lookup("max").Usage = "the outcome has the largest count of a bounded scheme"
 	return cmd
 }
 
@@ -54,6 +56,14 @@ func (f *witnessFlags) run(cmd *cobra.Command, path string) error {
 	if f.atLeast < 0 || f.maxSteps < 1 {
 		return usagef("--at-least must not be negative, and --max-steps must be positive")
 	}
+	if f.max && (cmd.Flags().Changed("at-least") || len(options.Each) > 1) {
+		return usagef("--max needs one letter, and does not go with --at-least")
+	}
+	wanted, remedy := check.WitnessOptions{AtLeast: f.atLeast, MaxSteps: f.maxSteps}, "raise --max-steps or lower --at-least"
+	if f.max {
+		options.Max = false // a maximum beyond --max-steps is not worth working out
+		wanted, remedy = check.WitnessOptions{Max: true, MaxSteps: f.maxSteps}, "raise --max-steps, or ask for fewer letters with --at-least"
+	}
 	name, text, err := readInput(cmd, path)
 	if err != nil {
 		return err
@@ -64,7 +74,7 @@ func (f *witnessFlags) run(cmd *cobra.Command, path string) error {
 	options.Progress = progress.Update
 	var outcome *check.Witness
 	result, err := checkAndInspect(ctx, name, text, options, func(session *check.Session, _ *check.Result) (err error) {
-		outcome, err = session.Witness(ctx, check.WitnessOptions{AtLeast: f.atLeast, MaxSteps: f.maxSteps})
+		outcome, err = session.Witness(ctx, wanted)
 		return err
 	})
 	if progress.Clear(); result != nil {
@@ -76,8 +86,8 @@ func (f *witnessFlags) run(cmd *cobra.Command, path string) error {
 	case errors.Is(err, check.ErrNoScheme):
 		return exitWith(exitUndecided, fmt.Errorf("no witness: stopped while reading %s (%s)", source.Escape(name), result.Reason))
 	case errors.Is(err, check.ErrStepLimit):
-		return exitWith(exitUndecided, fmt.Errorf("no witness: %s is unbounded, but the limit of %d steps was reached; raise --max-steps or lower --at-least",
-			source.Escape(name), f.maxSteps))
+		return exitWith(exitUndecided, fmt.Errorf("no witness: %s is %s, but the limit of %d steps was reached; %s",
+			source.Escape(name), result.Verdict, f.maxSteps, remedy))
 	case errors.Is(err, context.DeadlineExceeded):
 		return exitWith(exitUndecided, errors.New("no witness: the time limit was reached"))
 	case errors.Is(err, context.Canceled) && cmd.Context().Err() != nil:

@@ -3,7 +3,9 @@ package witness_test
 import (
 	"errors"
 	"fmt"
+	"slices"
 
+	"infsat-dl/check"
 	"infsat-dl/internal/evidence/witness"
 	"infsat-dl/internal/scheme"
 )
@@ -68,4 +70,65 @@ func replay(s *scheme.Scheme, nodes []witness.Node) ([]int64, error) {
 		return nil, errors.New("the outcome is not complete")
 	}
 	return counts, nil
+}
+
+// stack holds the terms that an outcome has still to give.
+type stack struct {
+	top  *term
+	rest *stack
+}
+
+// replayShown is replay for an outcome as a user gets it. That leaves out the choices
+// between the rules of one nonterminal, so it tries them all, breadth first.
+func replayShown(s *scheme.Scheme, shown []check.Terminal) ([]int64, error) {
+	type attempt struct {
+		pending *stack
+		done    int
+	}
+	queue := []attempt{{pending: &stack{top: &term{}}}}
+	for fuel := witness.DefaultMaxSteps; len(queue) > 0 && fuel > 0; fuel-- {
+		at := queue[0]
+		if queue = queue[1:]; at.pending == nil || at.done == len(shown) {
+			if at.pending == nil && at.done == len(shown) {
+				return countShown(s, shown), nil
+			}
+			continue
+		}
+		t, rest := at.pending.top, at.pending.rest
+		if !t.isTerminal {
+			queue = append(queue, attempt{&stack{rewrite(s, t), rest}, at.done})
+			continue
+		}
+		terminal, next, children := s.Terminals[t.head], shown[at.done], t.args
+		switch isChoice := !terminal.All && terminal.Arity > 1; {
+		case terminal.Synthetic:
+			for _, rule := range t.args {
+				queue = append(queue, attempt{&stack{rule, rest}, at.done})
+			}
+			continue
+		case terminal.Name != next.Name || isChoice != (next.Child > 0) || next.Child > terminal.Arity:
+			continue
+		case isChoice:
+			children = children[next.Child-1 : next.Child]
+		}
+		for _, child := range slices.Backward(children) {
+			rest = &stack{child, rest}
+		}
+		queue = append(queue, attempt{rest, at.done + 1})
+	}
+	return nil, errors.New("no reduction gives the outcome")
+}
+
+func countShown(s *scheme.Scheme, shown []check.Terminal) []int64 {
+	letters := map[string]scheme.Letters{}
+	for _, t := range s.Terminals {
+		letters[t.Name] = t.Letters
+	}
+	counts := make([]int64, len(s.Letters))
+	for _, t := range shown {
+		for letter := range counts {
+			counts[letter] += int64(letters[t.Name] >> letter & 1)
+		}
+	}
+	return counts
 }

@@ -1,5 +1,5 @@
-// Package witness turns a certificate into a real outcome with as many of each
-// letter as is asked for, by reducing the scheme as the derivation directs.
+// Package witness turns a type derivation into a real outcome, by reducing the scheme
+// as the derivation directs. A certificate's pumps give as many letters as are asked for.
 package witness
 
 import (
@@ -42,7 +42,7 @@ func Find(ctx context.Context, s *scheme.Scheme, c *certificate.Certificate, atL
 	if atLeast > maxSteps {
 		return nil, ErrStepLimit
 	}
-	m := &machine{Certificate: c, scheme: s, terminals: terminalsOf(s, c), rounds: map[uint32]int64{}, maxSteps: maxSteps}
+	m := newMachine(s, c, maxSteps)
 	// Outer pumps go first, as they may multiply what inner ones give.
 	slices.Reverse(pumps)
 	for {
@@ -60,6 +60,16 @@ func Find(ctx context.Context, s *scheme.Scheme, c *certificate.Certificate, atL
 			return outcome, err
 		}
 	}
+}
+
+// Reduce returns the outcome of a derivation that has no pumps, if that takes at most
+// maxSteps. The derivation is trusted, so it must come from package evidence.
+func Reduce(ctx context.Context, s *scheme.Scheme, derivation *certificate.Certificate, maxSteps int64) (*Outcome, error) {
+	return newMachine(s, derivation, maxSteps).outcome(ctx)
+}
+
+func newMachine(s *scheme.Scheme, c *certificate.Certificate, maxSteps int64) *machine {
+	return &machine{Certificate: c, scheme: s, terminals: terminalsOf(s, c), rounds: map[uint32]int64{}, maxSteps: maxSteps}
 }
 
 func terminalsOf(s *scheme.Scheme, c *certificate.Certificate) []int32 {

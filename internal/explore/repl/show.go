@@ -67,12 +67,17 @@ func (r *repl) scheme(context.Context, string) error {
 const defaultAtLeast = 3
 
 func (r *repl) witness(ctx context.Context, argument string) error {
-	options := check.WitnessOptions{AtLeast: defaultAtLeast}
-	if argument != "" {
+	var options check.WitnessOptions
+	switch argument = strings.TrimSuffix(argument, "."); {
+	case argument == "max" || argument == "" && r.result.Max != "":
+		options.Max = true
+	case argument != "":
 		var err error
-		if options.AtLeast, err = strconv.ParseInt(strings.TrimSuffix(argument, "."), 10, 64); err != nil || options.AtLeast < 0 {
-			return errors.New("want how many of each letter the outcome should have, as in :witness 5")
+		if options.AtLeast, err = strconv.ParseInt(argument, 10, 64); err != nil || options.AtLeast < 0 {
+			return errors.New("want how many of each letter the outcome should have, as in :witness 5 or :witness max")
 		}
+	case r.result.Verdict == check.Unbounded:
+		options.AtLeast = defaultAtLeast
 	}
 	witness, err := r.session.Witness(ctx, options)
 	if errors.Is(err, check.ErrStepLimit) {

@@ -60,7 +60,14 @@ func (r Row) Name() string { return strings.Join(slices.Concat([]string{r.File},
 // Expected reads the expected.tsv in dir.
 func Expected(tb testing.TB, dir string) []Row {
 	tb.Helper()
-	text, err := os.ReadFile(filepath.Join(dir, "expected.tsv"))
+	return Table(tb, filepath.Join(dir, "expected.tsv"))
+}
+
+// Table reads a table that has the columns of an expected.tsv.
+func Table(tb testing.TB, path string) []Row {
+	tb.Helper()
+	dir := filepath.Dir(path)
+	text, err := os.ReadFile(path)
 	if err != nil {
 		tb.Fatal(err)
 	}
