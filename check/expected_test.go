@@ -9,11 +9,13 @@ import (
 
 func TestOwnSchemes(t *testing.T) { testTable(t, schemetest.Own(t)) }
 
+func TestCounts(t *testing.T) { testTable(t, schemetest.Own(t, "counts")) }
+
 func TestInfSatCorpus(t *testing.T) { testTable(t, schemetest.Shared(t, "corpus", "infsat")) }
 
 func TestHorSatCorpus(t *testing.T) { testTable(t, schemetest.Shared(t, "corpus", "hrs")) }
 
-// testTable checks each row as a user would, and each bounded one at the fixpoint too.
+// testTable checks each row as a user would, under --max if need be.
 func testTable(t *testing.T, dir string) {
 	t.Parallel()
 	for _, row := range schemetest.Expected(t, dir) {
@@ -26,8 +28,8 @@ func testTable(t *testing.T, dir string) {
 			if err != nil {
 				return
 			}
-			if result.Reason == check.NonRecursive {
-				options.Full = true
+			if row.Max != "" && result.MaxAtLeast != "" {
+				options.Max = true
 				if result, err = check.File(t.Context(), row.Path, options); err != nil {
 					t.Fatal(err)
 				}

@@ -9,6 +9,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+
+	"infsat-dl/internal/scheme"
 )
 
 // Config shapes random schemes. The zero value gives one-letter schemes in
@@ -257,4 +259,18 @@ func (g *generator) arguments(sorts []sort, scope []head, depth int) string {
 		text += " " + arg
 	}
 	return text
+}
+
+// Sample returns a one-letter scheme of any of the kinds that Config describes, and
+// the options to read it with. About a third are in HorSat's syntax, with Booleans.
+func Sample(seed int) (string, scheme.Options) {
+	c := Config{
+		Rules: 4 + seed%5, Order: 2 + seed%3, Tree: seed%4 == 1, Safe: seed%3 == 0,
+		NonRecursive: seed%7 == 0, Funs: seed%5 == 0, HorSat: seed%11 < 4,
+	}
+	var options scheme.Options
+	if c.HorSat {
+		options.Count, options.Tree = c.LetterNames(), []string{"t"}
+	}
+	return Random(rand.New(rand.NewPCG(uint64(seed), 7)), c), options
 }
