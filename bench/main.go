@@ -4,7 +4,7 @@
 //
 //	go run ./bench [flags] [suite ...]
 //
-// INFSAT and SOUFFLE in the environment name the programs to compare with.
+// INFSAT, SOUFFLE and RELEASE (an earlier infsat-dl) in the environment name the programs to compare with.
 package main
 
 import (
@@ -29,6 +29,9 @@ type suite struct {
 
 func suites() []suite {
 	return []suite{
+		{"questions", "The published questions", (*bench).questions},
+		{"release", "Beside an earlier release", (*bench).release},
+		{"random", "Random schemes", (*bench).random},
 		{"paper", "The paper's benchmarks, beside InfSat", (*bench).paper},
 		{"corpus", "Every scheme of the corpus", (*bench).corpus},
 		{"pruning", "What each step contributes", (*bench).pruning},
@@ -50,7 +53,7 @@ type bench struct {
 	scratch string // a temporary folder, removed at the end
 	binary  string // infsat-dl
 
-	corpusDir, chartPath            string
+	corpusDir, chartPath, plotPath  string
 	runs                            int
 	limit, infsatLimit, mangleLimit time.Duration
 	peerMemoryGiB                   int
@@ -60,6 +63,7 @@ func main() {
 	b := &bench{}
 	flag.StringVar(&b.corpusDir, "corpus", "", "the `folder` with infsat/ and hrs/ (default ../shared/corpus from the module's root)")
 	flag.StringVar(&b.chartPath, "chart", "", "write the paper suite's bar chart to this SVG `file`")
+	flag.StringVar(&b.plotPath, "plot", "", "write the questions suite's plot to this SVG `file`")
 	flag.IntVar(&b.runs, "runs", 7, "take the median of at most this many runs")
 	flag.DurationVar(&b.limit, "limit", 5*time.Minute, "time limit for a run of infsat-dl or Soufflé")
 	flag.DurationVar(&b.infsatLimit, "infsat-limit", 5*time.Minute, "time limit for a run of InfSat")
@@ -68,9 +72,9 @@ func main() {
 	flag.Usage = func() {
 		fmt.Fprintln(os.Stderr, "Usage: go run ./bench [flags] [suite ...]\n\nSuites, all of them by default:")
 		for _, s := range suites() {
-			fmt.Fprintf(os.Stderr, "  %-8s %s\n", s.name, s.title)
+			fmt.Fprintf(os.Stderr, "  %-10s %s\n", s.name, s.title)
 		}
-		fmt.Fprintln(os.Stderr, "\nINFSAT and SOUFFLE in the environment name the programs to compare with.\n\nFlags:")
+		fmt.Fprintln(os.Stderr, "\nINFSAT, SOUFFLE and RELEASE (an earlier infsat-dl) in the environment name the programs to compare with.\n\nFlags:")
 		flag.PrintDefaults()
 	}
 	flag.Parse()

@@ -46,7 +46,7 @@ func (b *bench) paper() error {
 	header("benchmark", "verdict", "facts", "peak", "infsat-dl", "InfSat", "InfSat -noftty", "speed-up", "over the better")
 	var races []race
 	for _, e := range entries {
-		if !strings.Contains(e.name, "/benchmark/") || strings.Contains(e.name, "/pr/") {
+		if !e.inPaper() {
 			continue
 		}
 		samples, err := medians(b.runs, b.entryChecker(e), b.infsat(e, false), b.infsat(e, true))

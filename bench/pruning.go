@@ -20,8 +20,8 @@ func (b *bench) pruning() error {
 	if err != nil {
 		return err
 	}
-	note(`Facts derived until the verdict, with one step turned off at a time. After ">", the run was stopped.`)
-	header("scheme", "all steps", "no light first", "no linear types", "no subsumption", "no compatible bindings", "`--exact`")
+	note(`Facts derived until the verdict, with the step at the head of each column turned off. After ">", the run was stopped.`)
+	header("scheme", "all steps", "new first", "light first", "only calls that happen", "linear types", "subsumption", "compatible bindings", "`--exact`")
 	for _, name := range []string{
 		"benchmark/cfa/cfa-life2.inf", "benchmark/pr/cfa/cfa-life2.inf", "benchmark/infsat/fib_even_inf.inf",
 		"benchmark/mochi/search-e-church.inf", "benchmark/mochi/zip.inf", "Flow/Yes/cfa-life2.hrs",
@@ -31,7 +31,7 @@ func (b *bench) pruning() error {
 			return err
 		}
 		cells := []string{strings.TrimPrefix(path.Clean(name), "benchmark/")}
-		for _, without := range []analysis.Steps{0, analysis.LightFirst, analysis.Linear, analysis.Subsumption, analysis.Compatible, analysis.Pruning} {
+		for _, without := range []analysis.Steps{0, analysis.NewFirst, analysis.LightFirst, analysis.Calls, analysis.Linear, analysis.Subsumption, analysis.Compatible, analysis.Pruning} {
 			cell, err := b.factsWithout(e, without)
 			if err != nil {
 				return fmt.Errorf("%s: %w", name, err)

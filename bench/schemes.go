@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"os"
+	"path"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -32,22 +33,38 @@ type entry struct {
 func (b *bench) entries(folders ...string) ([]entry, error) {
 	var entries []entry
 	for _, folder := range folders {
-		text, err := os.ReadFile(filepath.Join(b.corpusDir, folder, "expected.tsv"))
+		rows, err := b.table(folder + "/expected.tsv")
 		if err != nil {
-			return nil, fmt.Errorf("%w; -corpus says where the corpus is", err)
+			return nil, err
 		}
-		lines := strings.Split(strings.TrimRight(string(text), "\n"), "\n")
-		for _, line := range lines[1:] {
-			columns := map[string]string{}
-			for title := range strings.SplitSeq(lines[0], "\t") {
-				columns[title], line, _ = strings.Cut(line, "\t")
-			}
-			name := folder + "/" + columns["file"]
-			entries = append(entries, entry{name, filepath.Join(b.corpusDir, name),
-				strings.Fields(columns["flags"]), check.Verdict(columns["verdict"]), columns})
-		}
+		entries = append(entries, rows...)
 	}
 	return entries, nil
+}
+
+// table reads a table of questions, which is named from the corpus's folder.
+func (b *bench) table(table string) ([]entry, error) {
+	text, err := os.ReadFile(filepath.Join(b.corpusDir, table))
+	if err != nil {
+		return nil, fmt.Errorf("%w; -corpus says where the corpus is", err)
+	}
+	var entries []entry
+	lines := strings.Split(strings.TrimRight(string(text), "\n"), "\n")
+	for _, line := range lines[1:] {
+		columns := map[string]string{}
+		for title := range strings.SplitSeq(lines[0], "\t") {
+			columns[title], line, _ = strings.Cut(line, "\t")
+		}
+		name := path.Join(path.Dir(table), columns["file"])
+		entries = append(entries, entry{name, filepath.Join(b.corpusDir, name),
+			strings.Fields(columns["flags"]), check.Verdict(columns["verdict"]), columns})
+	}
+	return entries, nil
+}
+
+// inPaper reports whether the paper's table has an entry.
+func (e entry) inPaper() bool {
+	return strings.Contains(e.name, "/benchmark/") && !strings.Contains(e.name, "/pr/")
 }
 
 func findEntry(entries []entry, suffix string) (entry, error) {
