@@ -67,7 +67,7 @@ func (p *Proof) Causes(l Lasso) []Cause {
 	var causes []Cause
 	for left := l.Letters; left != 0; {
 		cause := p.cause(l.cycle, left&-left)
-		causes, left = append(causes, cause), left&^cause.letters
+		causes, left = append(causes, cause), left&(left-1)&^cause.letters
 	}
 	return causes
 }
@@ -81,7 +81,9 @@ func (p *Proof) cause(cycle []hop, letter scheme.Letters) Cause {
 	// A premise beside the cycle is productive, so something below it makes the letter.
 	i := slices.IndexFunc(cycle, func(h hop) bool { return p.graph.Gain(h.firing, h.side)&letter != 0 })
 	way := slices.Clone(cycle[:i+1])
-	way[i].side ^= 1
+	if other := way[i].other(); other != derivation.None && p.graph.Judgments[other].Own&letter != 0 {
+		way[i].side ^= 1 // otherwise it is a further use of the cycle's own premise
+	}
 	maker := func(j int32) int { return slices.IndexFunc(p.graph.Firings(j), makes) }
 	if beside := way[i].to(); maker(beside) < 0 {
 		productive := func(j int32) bool { return p.graph.Judgments[j].Own&letter != 0 }
@@ -122,7 +124,9 @@ func (p *Proof) duplicated(f derivation.Firing, letter scheme.Letters) types.Req
 	}
 	var found types.Requirement
 	for r := range table.Requirements(right) {
-		if copies[r]++; r.Letters&letter != 0 && copies[r] > len(types.Names(p.graph.Scheme, r.Letters)) {
+		copies[r]++
+		// Where environments count their copies, any productive binding may be the one.
+		if r.Letters&letter != 0 && (found.Letters == 0 || copies[r] > len(types.Names(p.graph.Scheme, r.Letters))) {
 			found = r
 		}
 	}
