@@ -1,0 +1,92 @@
+package schemetest
+
+import (
+	"math/rand/v2"
+	"regexp"
+	"slices"
+	"strings"
+
+	"infsat-dl/internal/scheme"
+)
+
+// Words returns outcomes of a scheme that has no * terminals, each as its terminals. It
+// follows plain reduction breadth first, for budget steps. With prefixes, an outcome may
+// stop anywhere. Complete says that there are no others.
+func Words(s *scheme.Scheme, prefixes bool, budget int) (words [][]string, complete bool) {
+	r := reducer{scheme: s, ids: map[term]termID{}, stateOf: map[termID]int{}}
+	type run struct {
+		state int
+		word  string
+	}
+	queue := []run{{state: r.state(r.intern(term{fn: ruleHead}))}}
+	seen, found := map[run]bool{queue[0]: true}, map[string]bool{}
+	for ; len(queue) > 0 && budget > 0; queue, budget = queue[1:], budget-1 {
+		at := queue[0]
+		head := r.terms[r.queue[at.state]]
+		for head.fn >= 0 {
+			head = r.terms[head.fn]
+		}
+		if head.fn == terminalHead && !s.Terminals[head.arg].Synthetic {
+			at.word += s.Terminals[head.arg].Name + " "
+		}
+		children := r.step(r.queue[at.state]).children
+		if (prefixes || len(children) == 0) && !found[at.word] {
+			found[at.word], words = true, append(words, strings.Fields(at.word))
+		}
+		for _, child := range children {
+			if next := (run{child, at.word}); !seen[next] {
+				seen[next], queue = true, append(queue, next)
+			}
+		}
+	}
+	return words, len(queue) == 0
+}
+
+// Pattern is a pattern over terminals, with its meaning by package regexp.
+type Pattern struct {
+	Text   string
+	names  []string // those in Text; the regexp has a capital letter for each
+	regexp *regexp.Regexp
+}
+
+// Matches reports whether the pattern matches a word, without the terminals that it does not name.
+func (p Pattern) Matches(word []string) bool {
+	var text []byte
+	for _, name := range word {
+		if i := slices.Index(p.names, name); i >= 0 {
+			text = append(text, byte('A'+i))
+		}
+	}
+	return p.regexp.Match(text)
+}
+
+// RandomPattern returns a small pattern over some of the given terminals.
+func RandomPattern(rng *rand.Rand, terminals []string) Pattern {
+	var p Pattern
+	var generate func(depth int) (text, plain string)
+	generate = func(depth int) (text, plain string) {
+		switch kind := rng.IntN(8); {
+		case kind == 0 && len(p.names) > 0:
+			return ".", "."
+		case kind < 1 || depth == 0:
+			name := pick(rng, terminals)
+			if !slices.Contains(p.names, name) {
+				p.names = append(p.names, name)
+			}
+			return name, string(rune('A' + slices.Index(p.names, name)))
+		case kind < 4:
+			text, plain = generate(depth - 1)
+			suffix := pick(rng, []string{"*", "*", "*", "+", "?", "{2}", "{1,}", "{0,2}"})
+			return "(" + text + ")" + suffix, "(" + plain + ")" + suffix
+		}
+		text, plain = generate(depth - 1)
+		otherText, otherPlain := generate(depth - 1)
+		if rng.IntN(3) > 0 {
+			return text + " " + otherText, plain + otherPlain
+		}
+		return "(" + text + "|" + otherText + ")", "(" + plain + "|" + otherPlain + ")"
+	}
+	text, plain := generate(1 + rng.IntN(3))
+	p.Text, p.regexp = text, regexp.MustCompile("^(?:"+plain+")$")
+	return p
+}
