@@ -11,6 +11,7 @@ import (
 	"infsat-dl/internal/evidence"
 	"infsat-dl/internal/evidence/certificate"
 	"infsat-dl/internal/scheme"
+	"infsat-dl/internal/words"
 )
 
 // ErrInvalidCertificate is wrapped by the error of Verify when a certificate is
@@ -21,6 +22,8 @@ var ErrInvalidCertificate = certificate.ErrInvalid
 // are those of Options.
 type Claim struct {
 	Count, Each, Tree []string
+	Prefixes          bool
+	Within, Outside   string
 }
 
 // String spells the claim as flags, the same for any order of the terminals.
@@ -37,11 +40,14 @@ func (c Claim) String() string {
 	if len(c.Tree) > 0 {
 		text += " with --tree " + list(c.Tree)
 	}
+	if selection := (words.Selection{Prefixes: c.Prefixes, Within: c.Within, Outside: c.Outside}).String(); selection != "" {
+		text += " with " + selection
+	}
 	return text
 }
 
 // Verify checks a Result.Certificate against the scheme in text, by the typing
-// rules alone, and returns what it proves. If options name any terminals, the
+// rules alone, and returns what it proves. If options choose letters or outcomes, the
 // certificate must be for just those; if not, it may be for any. Of the other
 // options, only Timeout and MaxMemory apply; if they end it, the error wraps ErrStopped.
 func Verify(ctx context.Context, name string, text, encoded []byte, options Options) (Claim, error) {
@@ -51,7 +57,8 @@ func Verify(ctx context.Context, name string, text, encoded []byte, options Opti
 	if err != nil {
 		return Claim{}, err
 	}
-	claim, asked := Claim{c.Count, c.Each, c.Tree}, Claim{options.Count, options.Each, options.Tree}
+	claim := Claim{c.Count, c.Each, c.Tree, c.Prefixes, c.Within, c.Outside}
+	asked := Claim{options.Count, options.Each, options.Tree, options.Prefixes, options.Within, options.Outside}
 	s, err := scheme.Read(ctx, name, text, c.Options())
 	if err == nil {
 		_, err = c.Verify(ctx, s)

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"infsat-dl/internal/scheme"
+	"infsat-dl/internal/words"
 )
 
 // Options say what to count and how hard to try. The zero value counts the
@@ -17,6 +18,13 @@ type Options struct {
 	Each []string
 	// Tree names terminals that need all their children.
 	Tree []string
+
+	// Prefixes lets an outcome stop anywhere, so that runs that never end count too.
+	Prefixes bool
+	// Within keeps only the outcomes that match a pattern, and Outside only those that
+	// do not. A pattern is a regular expression over terminals, such as "(open close)*".
+	// It has to match the whole outcome, without the terminals that it does not name.
+	Within, Outside string
 
 	// Full runs to the fixpoint, with no early stop and no shortcut.
 	Full bool
@@ -61,5 +69,9 @@ type Options struct {
 
 // reading returns the options that the scheme is read with.
 func (o Options) reading() scheme.Options {
-	return scheme.Options{Count: o.Count, Each: o.Each, Tree: o.Tree}
+	return scheme.Options{Count: o.Count, Each: o.Each, Tree: o.Tree, Ordered: o.selection().Mentions()}
+}
+
+func (o Options) selection() words.Selection {
+	return words.Selection{Prefixes: o.Prefixes, Within: o.Within, Outside: o.Outside}
 }

@@ -47,9 +47,11 @@ type Result struct {
 	// Exceeds says whether some outcome has more than Options.AtMost. It is nil if
 	// that was not asked, or is not known.
 	Exceeds *bool `json:"exceeds,omitempty"`
-	// FiniteOutcome is false when the scheme is shown to have no finite outcome, and
-	// is nil otherwise.
+	// FiniteOutcome is false when the scheme is shown to have no finite outcome, or none
+	// that the patterns let through, and is nil otherwise.
 	FiniteOutcome *bool `json:"finite_outcome,omitempty"`
+	// Outcomes spells the options that choose outcomes, such as "--prefixes --within 'login .*'".
+	Outcomes string `json:"outcomes,omitempty"`
 	// Letters are the letters' names, under Options.Each.
 	Letters []string `json:"letters,omitempty"`
 	// Together lists the largest sets of letters shown to be unbounded

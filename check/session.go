@@ -23,6 +23,7 @@ type Session struct {
 	last     checked
 	// resultOnly says that nothing will be asked about the facts, so a stored result will do.
 	resultOnly bool
+	badPattern error // in the options, so every check fails
 }
 
 // NewSession returns a session, to be closed after use.
@@ -32,8 +33,10 @@ func NewSession(options Options) *Session {
 	if options.Exact {
 		config.Without = analysis.Pruning
 	}
+	var badPattern error
+	config.Outcomes, badPattern = options.selection().Compile()
 	a := analysis.New(config)
-	return &Session{options: options, analysis: a, storage: storage{options: options, analysis: a}}
+	return &Session{options: options, analysis: a, badPattern: badPattern, storage: storage{options: options, analysis: a}}
 }
 
 // Check checks a version of the scheme, starting from the facts of the last
@@ -66,6 +69,9 @@ func (s *Session) check(ctx context.Context, name string, text []byte, started t
 	if o.AtMost != nil && (len(o.Each) > 1 || o.AtMost.Sign() < 0) {
 		return nil, errors.New("--at-most needs one letter, and a number that is not negative")
 	}
+	if s.badPattern != nil {
+		return nil, Errors{{File: name, Message: s.badPattern.Error()}}
+	}
 	version := s.storage.versionOf(name, text)
 	if s.resultOnly && !o.Certificate {
 		if result, err := s.storage.recall(ctx, version); result != nil || err != nil {
@@ -87,7 +93,7 @@ func (s *Session) check(ctx context.Context, name string, text []byte, started t
 	} else if err != nil {
 		return nil, err
 	}
-	result.Warnings = warningsOf(read, result)
+	result.Warnings = warningsOf(read, result, o)
 	s.storage.end(result)
 	s.last = checked{name: name, text: text, result: *result, outcome: s.analysis.Outcome(), facts: query.NewFacts(s.analysis)}
 	return result, nil

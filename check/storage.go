@@ -64,6 +64,9 @@ func (o Options) flags() string {
 	add("--count", slices.Sorted(slices.Values(o.Count)))
 	add("--each", o.Each)
 	add("--tree", slices.Sorted(slices.Values(o.Tree)))
+	if selection := o.selection().String(); selection != "" {
+		words = append(words, selection)
+	}
 	if o.Exact {
 		words = append(words, "--exact")
 	}

@@ -37,7 +37,12 @@ var remedies = map[Reason]string{
 // They are for people, and their wording may change.
 func (r *Result) Summary() []string {
 	lines := []string{r.reasonInWords()}
-	if r.lacksOutcomes() {
+	if r.Outcomes != "" {
+		lines = append(lines, fmt.Sprintf("This is about the outcomes under %s.", r.Outcomes))
+	}
+	if r.lacksOutcomes() && r.Outcomes != "" {
+		lines = append(lines, "There is no such outcome, so nothing is counted.")
+	} else if r.lacksOutcomes() {
 		lines = append(lines, "There is no finite outcome, so nothing is counted.")
 	} else if r.Max != "" {
 		lines = append(lines, fmt.Sprintf("The largest count is %s.", abbreviate(r.Max)))

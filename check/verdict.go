@@ -11,7 +11,7 @@ import (
 
 // describe returns the part of a result that needs no facts.
 func describe(s *scheme.Scheme, options Options) *Result {
-	result := &Result{Safe: s.Safe(), Order: s.Order, Rules: s.Written}
+	result := &Result{Safe: s.Safe(), Order: s.Order, Rules: s.Written, Outcomes: options.selection().String()}
 	if len(options.Each) > 0 {
 		result.Letters = s.Letters
 	}

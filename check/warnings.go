@@ -31,13 +31,18 @@ const (
 )
 
 // warningsOf returns the warnings that reading a scheme gave, and then those that its result calls for.
-func warningsOf(s *scheme.Scheme, result *Result) []Warning {
+func warningsOf(s *scheme.Scheme, result *Result, o Options) []Warning {
 	var warnings []Warning
 	for _, w := range s.Warnings() {
 		warnings = append(warnings, Warning{WarningCode(w.Code), w.Message, int(w.Pos.Line), int(w.Pos.Column)})
 	}
 	if result.lacksOutcomes() {
-		const message = "the scheme has no finite outcome, and only finite outcomes count; give it a way to end, or use --prefixes to count runs that never end"
+		message := "the scheme has no finite outcome, and only finite outcomes count; give it a way to end, or use --prefixes to count runs that never end"
+		if selection := o.selection(); selection.Prefixes {
+			message = fmt.Sprintf("%s leaves no outcome, so there is nothing to count", selection)
+		} else if selection.HasPattern() {
+			message = fmt.Sprintf("%s leaves no finite outcome, so there is nothing to count; add --prefixes to ask about runs that never end too", selection)
+		}
 		start := s.Pos(0)
 		warnings = append(warnings, Warning{NoFiniteOutcome, message, int(start.Line), int(start.Column)})
 	}

@@ -21,6 +21,7 @@ import (
 	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/base/source"
 	"infsat-dl/internal/scheme"
+	"infsat-dl/internal/words"
 )
 
 // Options say what to count. The zero value counts the terminals that the file marks.
@@ -31,6 +32,10 @@ type Options struct {
 	Each []string
 	// Tree names terminals that need all their children.
 	Tree []string
+	// Prefixes, Within and Outside choose among the outcomes, as in package check. Under a
+	// pattern the type r has a state, and that of the start is 0.
+	Prefixes        bool
+	Within, Outside string
 	// Exact leaves out the clauses that prune, and gives the paper's type system.
 	Exact bool
 }
@@ -47,11 +52,16 @@ type Program struct {
 // Source compiles the scheme in text, in InfSat's or HorSat's syntax. An error in
 // the text is given with name, line and column.
 func Source(ctx context.Context, name string, text []byte, options Options) (*Program, error) {
-	s, err := scheme.Read(ctx, name, text, scheme.Options{Count: options.Count, Each: options.Each, Tree: options.Tree})
+	selection := words.Selection{Prefixes: options.Prefixes, Within: options.Within, Outside: options.Outside}
+	s, err := scheme.Read(ctx, name, text, scheme.Options{Count: options.Count, Each: options.Each, Tree: options.Tree, Ordered: selection.Mentions()})
 	if err != nil {
 		return nil, err
 	}
-	return New(s, types.NewTable(types.FirstMode(s, options.Exact)), nil), nil
+	mode := types.FirstMode(s, options.Exact)
+	if mode.Outcomes, err = selection.Compile(); err != nil {
+		return nil, err
+	}
+	return New(s, types.NewTable(mode), nil), nil
 }
 
 // New is Source for this module's own packages, which keep one table of types and

@@ -38,10 +38,14 @@ program.dl and its .facts files, from which run or Soufflé derives T_G again.`,
 			if err != nil {
 				return err
 			}
-			if exportDir != "" {
-				return flags.export(cmd, s, exportDir)
+			mode := types.FirstMode(s, flags.exact)
+			if mode.Outcomes, err = flags.selection().Compile(); err != nil {
+				return err
 			}
-			return compile.New(s, types.NewTable(types.FirstMode(s, flags.exact)), nil).Print(cmd.OutOrStdout())
+			if exportDir != "" {
+				return flags.export(cmd, s, mode.Outcomes, exportDir)
+			}
+			return compile.New(s, types.NewTable(mode), nil).Print(cmd.OutOrStdout())
 		},
 	}
 	flags.addLetters(cmd)
@@ -52,10 +56,10 @@ program.dl and its .facts files, from which run or Soufflé derives T_G again.`,
 	return cmd
 }
 
-func (f *schemeFlags) export(cmd *cobra.Command, s *scheme.Scheme, dir string) error {
+func (f *schemeFlags) export(cmd *cobra.Command, s *scheme.Scheme, outcomes types.Outcomes, dir string) error {
 	ctx, stop := limit.Context(cmd.Context(), f.timeout, int64(f.maxMemory))
 	defer stop()
-	err := export.Write(ctx, dir, s, export.Options{Sets: len(f.each) > 0})
+	err := export.Write(ctx, dir, s, export.Options{Sets: len(f.each) > 0, Outcomes: outcomes})
 	if err != nil && ctx.Err() != nil {
 		return exitWith(exitUndecided, fmt.Errorf("nothing was exported: %w", err))
 	} else if err != nil {
@@ -76,7 +80,7 @@ func (f *schemeFlags) readScheme(cmd *cobra.Command, path string) (*scheme.Schem
 	}
 	ctx, stop := limit.Context(cmd.Context(), o.Timeout, o.MaxMemory)
 	defer stop()
-	s, err := scheme.Read(ctx, name, text, scheme.Options{Count: o.Count, Each: o.Each, Tree: o.Tree})
+	s, err := scheme.Read(ctx, name, text, scheme.Options{Count: o.Count, Each: o.Each, Tree: o.Tree, Ordered: f.selection().Mentions()})
 	if err != nil && ctx.Err() != nil {
 		return nil, exitWith(exitUndecided, fmt.Errorf("stopped while reading %s: %w", name, context.Cause(ctx)))
 	}

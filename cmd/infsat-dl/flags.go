@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"infsat-dl/check"
+	"infsat-dl/internal/words"
 )
 
 // schemeFlags are the flags that work wherever a scheme is read. A command
@@ -20,6 +21,8 @@ import (
 type schemeFlags struct {
 	count, each, tree            []string
 	full, max, exact, assumeSafe bool
+	prefixes                     bool
+	within, outside              pattern
 	strict                       bool
 	timeout                      time.Duration
 	maxMemory                    byteSize
@@ -40,6 +43,14 @@ func (f *schemeFlags) addLetters(cmd *cobra.Command) {
 	fs.Var((*nameList)(&f.count), "count", "count the terminals `T1,T2`, in place of the file's $ marks")
 	fs.Var((*nameList)(&f.each), "each", "ask whether the terminals `T1,T2` can all be many in one outcome")
 	fs.Var((*nameList)(&f.tree), "tree", "the terminals `T1,T2` need all their children, like *")
+	f.addOutcomes(cmd)
+}
+
+func (f *schemeFlags) addOutcomes(cmd *cobra.Command) {
+	fs := cmd.Flags()
+	fs.BoolVar(&f.prefixes, "prefixes", false, "an outcome may stop anywhere, so runs that never end count too")
+	fs.Var(&f.within, "within", "only outcomes that match `PATTERN`, such as 'login .*'")
+	fs.Var(&f.outside, "outside", "only outcomes that do not match `PATTERN`, such as '(open close)*'")
 }
 
 func (f *schemeFlags) addMode(cmd *cobra.Command) {
@@ -74,12 +85,38 @@ func (f *schemeFlags) options() (check.Options, error) {
 	case f.timeout < 0:
 		return check.Options{}, usagef("--timeout must not be negative")
 	}
+	if _, err := f.selection().Compile(); err != nil {
+		return check.Options{}, err
+	}
 	return check.Options{
 		Count: f.count, Each: f.each, Tree: f.tree,
+		Prefixes: f.prefixes, Within: string(f.within), Outside: string(f.outside),
 		Full: f.full, Max: f.max, Exact: f.exact, AssumeSafe: f.assumeSafe, Strict: f.strict,
 		Timeout: f.timeout, MaxMemory: int64(f.maxMemory),
 		Store: f.store, Notice: f.notice,
 	}, nil
+}
+
+func (f *schemeFlags) selection() words.Selection {
+	return words.Selection{Prefixes: f.prefixes, Within: string(f.within), Outside: string(f.outside)}
+}
+
+// pattern is a flag value that an empty shell variable does not switch off, and that
+// a second use does not quietly replace.
+type pattern string
+
+func (p *pattern) Type() string   { return "pattern" }
+func (p *pattern) String() string { return string(*p) }
+
+func (p *pattern) Set(text string) error {
+	switch {
+	case strings.TrimSpace(text) == "":
+		return errors.New("the pattern is empty")
+	case *p != "":
+		return errors.New("the flag takes one pattern only")
+	}
+	*p = pattern(text)
+	return nil
 }
 
 // nameList is a flag value of names between commas, which may be repeated.

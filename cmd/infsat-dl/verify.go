@@ -16,8 +16,8 @@ func newVerifyCommand() *cobra.Command {
 		Use:   "verify FILE CERT.json",
 		Short: `Check a certificate of "unbounded" by the typing rules alone`,
 		Long: `Check that a certificate, as "check --certificate" writes it, proves the scheme
-in FILE unbounded. A certificate records what was counted. With --count, --each
-or --tree, it must have counted exactly as those flags say.
+in FILE unbounded. A certificate records what was counted, and in which outcomes.
+With any flag that chooses letters or outcomes, it must be for exactly that question.
 
 Exit codes: 0 valid; 1 invalid, or a limit was reached; 2 bad usage or bad input.`,
 		Example: `  infsat-dl check --certificate loop.json loop.inf

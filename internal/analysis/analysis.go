@@ -8,6 +8,7 @@ import (
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/scheme"
+	"infsat-dl/internal/words/automaton"
 )
 
 // Steps is a set of the steps that speed up the search.
@@ -30,7 +31,8 @@ const (
 
 // Config is what stays the same across edits.
 type Config struct {
-	Without Steps
+	Without  Steps
+	Outcomes types.Outcomes
 	// Editable keeps what it takes to resume after an edit, and to be stored.
 	Editable bool
 	// Sets prints even a single letter as a set.
@@ -40,6 +42,9 @@ type Config struct {
 	// WrapFunctor, if set, may put itself around each functor.
 	WrapFunctor func(name string, f eval.Functor) eval.Functor
 }
+
+// oneOff returns the configuration for other facts about the same question, which are never edited.
+func (c Config) oneOff() Config { return Config{Without: c.Without, Outcomes: c.Outcomes} }
 
 // scaled returns the work after which a step starts.
 func (c Config) scaled(work int64) int64 {
@@ -110,8 +115,9 @@ func (a *Analysis) Clauses() *datalog.Program { return a.program().Clauses() }
 // Relations returns the relations that the clauses of any mode declare, some of them twice.
 func Relations() []*datalog.Relation {
 	var all []*datalog.Relation
+	anyWord := types.Outcomes{Automaton: &automaton.Automaton{Accepting: []bool{true}}}
 	for _, flow := range []types.Flow{types.Forward, types.Backward, types.Graph, types.Calls} {
-		table := types.NewTable(types.Mode{Flow: flow, Subsumption: true, Compatible: true})
+		table := types.NewTable(types.Mode{Outcomes: anyWord, Flow: flow, Subsumption: true, Compatible: true})
 		all = append(all, compile.New(&scheme.Scheme{}, table, nil).Clauses().Relations...)
 	}
 	return all
@@ -139,6 +145,7 @@ func (a *Analysis) uses(step Steps) bool { return a.config.Without&step == 0 }
 // wantedMode returns the mode for the scheme and the variant.
 func (a *Analysis) wantedMode() types.Mode {
 	return types.Mode{
+		Outcomes:       a.config.Outcomes,
 		Linear:         a.uses(Linear) && types.AllowsLinear(a.scheme),
 		Subsumption:    a.uses(Subsumption),
 		Compatible:     a.uses(Compatible),

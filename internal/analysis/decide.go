@@ -68,7 +68,7 @@ const (
 func (s *search) run() error {
 	budget := int64(math.MaxInt64)
 	if !s.scheme.Recursive {
-		s.known.Bound, s.known.HasOutcome = NonRecursive, true
+		s.known.Bound, s.known.HasOutcome = NonRecursive, s.config.Outcomes.Automaton == nil || s.config.Outcomes.HasEmpty()
 		if len(s.scheme.Letters) == 1 {
 			s.known.AtLeast = new(big.Int)
 		}

@@ -85,7 +85,7 @@ func (a *Analysis) read(ctx context.Context, status eval.Status) (Outcome, error
 		outcome.AtLeast = cmp.Or(heaviest, new(big.Int))
 	}
 	_, silent := a.engine.Relation("typed").Find(a.ids[0], 0, types.Empty)
-	if outcome.HasOutcome = silent || len(roots) > 0; status == eval.Fixpoint {
+	if outcome.HasOutcome = silent || len(roots) > 0 || a.config.Outcomes.HasEmpty(); status == eval.Fixpoint {
 		a.conclude(&outcome)
 	}
 	return outcome, a.engine.Err()

@@ -39,7 +39,7 @@ func (s *search) approximate() error {
 				v.flow = s.variant.flow
 			}
 			var err error
-			if u.run, err = s.beside(Config{Without: s.config.Without}, v); err != nil {
+			if u.run, err = s.beside(s.config.oneOff(), v); err != nil {
 				return err
 			}
 		}

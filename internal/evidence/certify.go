@@ -11,6 +11,7 @@ import (
 	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/evidence/certificate"
 	"infsat-dl/internal/scheme"
+	"infsat-dl/internal/words/automaton"
 )
 
 const none = derivation.None
@@ -28,6 +29,7 @@ type certifier struct {
 	plain      []int32 // the inference that ends it, once made
 	inferences []inference
 	steps      []certificate.Step // with the analysis's IDs for types
+	states     []uint32           // of the types, once they are renumbered
 }
 
 // Certificate writes the proof out in full, for a scheme that was read with
@@ -39,9 +41,14 @@ func (p *Proof) Certificate(ctx context.Context, options scheme.Options) (*certi
 	}
 	b := &certifier{Graph: p.graph, chosen: chosen, plain: slices.Repeat([]int32{none}, len(chosen))}
 	b.follow(p.route)
+	outcomes := b.Types.Mode().Outcomes
 	c := &certificate.Certificate{
-		Format: certificate.Format, Count: options.Count, Each: options.Each, Tree: options.Tree,
+		Count: options.Count, Each: options.Each, Tree: options.Tree,
+		Prefixes: outcomes.Prefixes, Within: outcomes.Within, Outside: outcomes.Outside, Automaton: spell(outcomes.Automaton),
 		Types: b.renumberTypes(), Steps: b.steps,
+	}
+	if c.Format = c.LeastFormat(); c.Automaton != nil {
+		c.States = b.states
 	}
 	if _, err = c.Verify(ctx, p.graph.Scheme); errors.Is(err, certificate.ErrInvalid) {
 		err = fmt.Errorf(`internal error: the proof of "unbounded" fails its own check: %w`, err)
@@ -50,6 +57,23 @@ func (p *Proof) Certificate(ctx context.Context, options scheme.Options) (*certi
 		return nil, err
 	}
 	return c, nil
+}
+
+// spell writes an automaton as a certificate has it.
+func spell(a *automaton.Automaton) *certificate.Automaton {
+	if a == nil {
+		return nil
+	}
+	spelt := &certificate.Automaton{Reads: a.Names, Transitions: []certificate.Transition{}}
+	for state, accepting := range a.Accepting {
+		if accepting {
+			spelt.Accepting = append(spelt.Accepting, uint32(state))
+		}
+	}
+	for _, t := range a.Transitions {
+		spelt.Transitions = append(spelt.Transitions, certificate.Transition{From: t.From, Terminal: a.Names[t.Symbol], To: t.To})
+	}
+	return spelt
 }
 
 // follow derives the start of a route, from the bottom up.
@@ -132,7 +156,11 @@ func (b *certifier) infer(judgment int32, premises [2]int32) int32 {
 func (b *certifier) step(in inference) certificate.Step {
 	j := b.Judgments[in.judgment]
 	rule := &b.Scheme.Rules[j.Rule]
-	step := certificate.Step{Premises: b.premiseSteps(in)}
+	var step certificate.Step
+	below := b.stepsBelow(in)
+	for _, premise := range below {
+		step.Premises = append(step.Premises, uint32(premise.step))
+	}
 	if j.Kind == derivation.Typing {
 		step.By, step.Name, step.Type, step.Letters = certificate.ByRule, rule.Name, j.Type, j.Own
 		return step
@@ -148,17 +176,50 @@ func (b *certifier) step(in inference) certificate.Step {
 		step.By, step.Position, step.Letters, step.Type = certificate.ByParameter, binding.Position, binding.Letters, binding.Type
 	case scheme.TerminalHead:
 		terminal := b.Scheme.Terminals[node.Head]
-		if step.By, step.Name = certificate.ByTerminal, terminal.Name; !terminal.All && terminal.Arity > 1 {
-			child := b.Judgments[b.inferences[in.premises[0]].judgment].Node
-			step.Child = uint16(1 + slices.Index(rule.Args(node), child))
+		step.By, step.Name, step.From = certificate.ByTerminal, terminal.Name, j.Type
+		if len(below) == 0 {
+			step.To = b.lastState(terminal, j.Type)
+		} else {
+			step.To = b.Judgments[below[0].judgment].Type
+		}
+		if len(below) == 0 || terminal.All {
+			step.Cut = b.cut(rule.Args(node), below)
+		} else if terminal.Arity > 1 {
+			step.Child = uint16(1 + slices.Index(rule.Args(node), b.Judgments[below[0].judgment].Node))
 		}
 	}
 	return step
 }
 
-// premiseSteps lists the nearest steps below an inference, from the left.
-func (b *certifier) premiseSteps(in inference) []uint32 {
-	var steps []uint32
+// lastState returns the state in which the automaton accepts, after a last terminal.
+func (b *certifier) lastState(terminal scheme.Terminal, from automaton.State) automaton.State {
+	a := b.Types.Mode().Automaton
+	if symbol, reads := a.Symbol(terminal); reads {
+		for _, t := range a.Leaving(from, symbol) {
+			if a.Accepting[t.To] {
+				return t.To
+			}
+		}
+	}
+	return from
+}
+
+// cut numbers the children that have no inference.
+func (b *certifier) cut(children []int32, kept []inference) []uint16 {
+	var cut []uint16
+	for i, child := range children {
+		if len(kept) > 0 && b.Judgments[kept[0].judgment].Node == child {
+			kept = kept[1:]
+		} else {
+			cut = append(cut, uint16(i+1))
+		}
+	}
+	return cut
+}
+
+// stepsBelow lists the nearest inferences below one that are steps, from the left.
+func (b *certifier) stepsBelow(in inference) []inference {
+	var steps []inference
 	for stack := []int32{in.premises[1], in.premises[0]}; len(stack) > 0; {
 		top := stack[len(stack)-1]
 		switch stack = stack[:len(stack)-1]; {
@@ -166,7 +227,7 @@ func (b *certifier) premiseSteps(in inference) []uint32 {
 		case b.inferences[top].step == none:
 			stack = append(stack, b.inferences[top].premises[1], b.inferences[top].premises[0])
 		default:
-			steps = append(steps, uint32(b.inferences[top].step))
+			steps = append(steps, b.inferences[top])
 		}
 	}
 	return steps
@@ -193,6 +254,7 @@ func (b *certifier) renumberTypes() []certificate.Type {
 	table := make([]certificate.Type, len(numbers))
 	for i, id := range slices.Sorted(maps.Keys(numbers)) {
 		numbers[id], table[i] = uint32(i), certificate.Type{}
+		b.states = append(b.states, b.Types.State(id))
 		for r := range b.Types.Requirements(id) {
 			table[i] = append(table[i], certificate.Requirement{Position: r.Position, Letters: r.Letters, Type: numbers[r.Type]})
 		}

@@ -30,6 +30,7 @@ func read(ctx context.Context, file string, text []byte, opts Options, editing E
 		reach := r.markReachable()
 		r.checkRanges(sorts)
 		r.applyOptions(opts)
+		r.requireWords(opts)
 		if len(r.faults) == 0 {
 			s = r.assemble(sorts, reach, opts, editing)
 			s.File = file

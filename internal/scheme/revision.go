@@ -205,6 +205,7 @@ func (v *revision) checkTotals() {
 			readAfresh() // an option names it
 		}
 	}
+	v.checkOrdered()
 	// Near a limit, only reading afresh tells exactly. That also clears what edits have left unused.
 	nearLimit := v.written+int(rules) > maxRules || v.totals.nodes+e.terms > maxTerms/2 || v.growth+e.growth > maxGrowth(v.layout.size)
 	worn := !v.directory.hasRoomFor(int(rules)) || v.topRank > math.MaxInt32-2*rules || v.callers.isWorn() ||

@@ -26,7 +26,10 @@ type Options struct {
 	Count []string // one letter made of these terminals, in place of the file's marks
 	Each  []string // one letter for each of these terminals
 	Tree  []string // terminals that need all their children
-	Jobs  int      // the most cores to use on a large file; 0 means all
+	// Ordered are terminals whose order is asked about. If there are any, each must
+	// exist, and every outcome must be a word.
+	Ordered []Mention
+	Jobs    int // the most cores to use on a large file; 0 means all
 }
 
 // Scheme is a well-sorted scheme in normal form. It is safe for concurrent use,

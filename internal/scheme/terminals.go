@@ -134,6 +134,9 @@ func (r *reader) applyOptions(opts Options) {
 	for _, t := range r.terminalsNamed("--tree", opts.Tree) {
 		t.all = true
 	}
+	for _, m := range opts.Ordered {
+		r.terminalsNamed(m.place(), []string{m.Name})
+	}
 	switch {
 	case len(opts.Count) > 0 && len(opts.Each) > 0:
 		r.fatalf(none, "--count and --each cannot be used together")

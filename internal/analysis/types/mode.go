@@ -12,6 +12,8 @@ type Outcomes struct {
 	Prefixes bool
 	// Automaton, if set, has to accept the outcome's word. It needs AllowsLinear.
 	Automaton *automaton.Automaton
+	// Within and Outside are the patterns that it was made from, if any.
+	Within, Outside string
 }
 
 // HasEmpty reports whether the outcome with no terminals is one. It has no derivation.

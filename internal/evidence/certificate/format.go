@@ -1,6 +1,6 @@
 // Package certificate defines the proof of an "unbounded" verdict and checks it
-// by the typing rules alone. It shares only the reader of schemes with the code
-// that finds proofs. docs/evidence.md specifies the format.
+// by the typing rules alone. It shares only the readers of schemes and patterns with
+// the code that finds proofs. docs/evidence.md specifies the format.
 package certificate
 
 import (
@@ -13,8 +13,8 @@ import (
 	"infsat-dl/internal/scheme"
 )
 
-// Format is the version of the certificates that this release writes.
-const Format = 1
+// Format is the latest version. A certificate is written in the first that has all its fields.
+const Format = 2
 
 // ErrInvalid is wrapped by every error that refuses a certificate.
 var ErrInvalid = errors.New("invalid certificate")
@@ -26,8 +26,16 @@ type Certificate struct {
 	Count []string `json:"count,omitempty"`
 	Each  []string `json:"each,omitempty"`
 	Tree  []string `json:"tree,omitempty"`
+	// Prefixes lets steps cut children off. It and the next three need format 2.
+	Prefixes bool `json:"prefixes,omitempty"`
+	// Automaton accepts the outcomes of the derivation, and only words that match Within and not Outside.
+	Within    string     `json:"within,omitempty"`
+	Outside   string     `json:"outside,omitempty"`
+	Automaton *Automaton `json:"automaton,omitempty"`
 	// Types come after the types that they require. The empty one is r.
 	Types []Type `json:"types,omitempty"`
+	// States has the state that each type ends in, if there is an automaton.
+	States []uint32 `json:"states,omitempty"`
 	// Steps come after their premises. The last one types the start.
 	Steps []Step `json:"steps,omitempty"`
 }
@@ -69,12 +77,31 @@ type Step struct {
 	Letters  scheme.Letters `json:"letters,omitempty"`
 	Type     uint32         `json:"type,omitempty"`
 	Child    uint16         `json:"child,omitempty"` // from 1, where there is a choice
+	Cut      []uint16       `json:"cut,omitempty"`   // the children that are left out, from 1
+	From     uint32         `json:"from,omitempty"`  // the automaton's state before a terminal
+	To       uint32         `json:"to,omitempty"`    // and after it
 	Premises []uint32       `json:"premises,omitempty"`
 	Path     []uint32       `json:"path,omitempty"` // indexes in Premises, from the pump's premise down
 }
 
 // Binding returns what a ByParameter step assumes.
 func (s *Step) Binding() Requirement { return Requirement{s.Position, s.Letters, s.Type} }
+
+// LeastFormat returns the first format that has all the fields that the certificate uses.
+func (c *Certificate) LeastFormat() int {
+	if c.Prefixes || c.Within != "" || c.Outside != "" || c.Automaton != nil {
+		return 2
+	}
+	return 1
+}
+
+// state returns the state that a type ends in.
+func (c *Certificate) state(typ uint32) uint32 {
+	if c.Automaton == nil {
+		return 0
+	}
+	return c.States[typ]
+}
 
 // Options returns the options to read the scheme with.
 func (c *Certificate) Options() scheme.Options {
@@ -121,7 +148,9 @@ func malformed(data []byte, err error) error {
 
 // Encode returns the certificate as JSON, a type or a step to a line.
 func (c *Certificate) Encode() ([]byte, error) {
-	head, err := json.Marshal(Certificate{Format: c.Format, Count: c.Count, Each: c.Each, Tree: c.Tree})
+	question := *c
+	question.Types, question.Steps = nil, nil
+	head, err := json.Marshal(question)
 	if err != nil {
 		return nil, err
 	}

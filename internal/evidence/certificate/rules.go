@@ -20,6 +20,7 @@ const (
 // judgment is env ⊢ subject : (v, typ), with the value v reduced to sets of letters.
 type judgment struct {
 	env, typ Type
+	state    uint32         // that typ ends in
 	own      scheme.Letters // where v is positive
 	offers   scheme.Letters // own, and the letters of env
 	surplus  scheme.Letters // where v exceeds the value of every single premise
@@ -47,7 +48,9 @@ func (v *verifier) judge(i int) error {
 	switch at := v.subjects[i]; step.By {
 	case ByRule:
 		// (λ): the environment of the body is the type of the nonterminal.
-		if j.typ = v.Types[step.Type]; !slices.Equal(j.typ, env) {
+		if j.typ, j.state = v.Types[step.Type], v.state(step.Type); j.state != v.judgments[step.Premises[0]].state {
+			return fmt.Errorf("type %d does not end in the state of the body", step.Type)
+		} else if !slices.Equal(j.typ, env) {
 			return fmt.Errorf("type %d is not what the body asks of the parameters", step.Type)
 		} else if step.Letters != j.own {
 			return fmt.Errorf("the body produces the letters %d, not %d", j.own, step.Letters)
@@ -56,11 +59,14 @@ func (v *verifier) judge(i int) error {
 	case ByPump:
 		err = v.pump(i)
 	case ByTerminal:
-		// Its children are of sort o, so their type is r.
-		added |= v.scheme.Terminals[v.scheme.Rules[at.rule].Nodes[at.node].Head].Letters
+		terminal := v.scheme.Terminals[v.scheme.Rules[at.rule].Nodes[at.node].Head]
+		added |= terminal.Letters
+		j.state, err = step.From, v.transition(step, terminal)
 	case ByParameter:
+		j.state = v.state(step.Type)
 		j.typ, err = v.apply(v.Types[step.Type], step.Premises)
 	case ByNonterminal:
+		j.state = v.judgments[step.Premises[0]].state
 		j.typ, err = v.apply(v.judgments[step.Premises[0]].typ, step.Premises[1:])
 	}
 	j.env, j.own, j.surplus = env, j.own|added, j.surplus|added
@@ -69,6 +75,20 @@ func (v *verifier) judge(i int) error {
 		j.offers |= binding.Letters
 	}
 	return err
+}
+
+// transition checks the states around a terminal. Its children are of sort o, so their
+// types are r in some state.
+func (v *verifier) transition(step *Step, terminal scheme.Terminal) error {
+	switch {
+	case v.Automaton != nil && terminal.All && terminal.Arity > 1:
+		return errors.New("it needs all its children, so the outcome is not a word")
+	case len(step.Premises) == 0:
+		return v.runs.end(terminal, step.From, step.To)
+	case v.judgments[step.Premises[0]].state != step.To:
+		return fmt.Errorf("its premise, step %d, does not start in state %d", step.Premises[0], step.To)
+	}
+	return v.runs.read(terminal, step.From, step.To)
 }
 
 // union keeps a copy of a binding for each of its letters, and at least one.
@@ -91,7 +111,7 @@ func union(bindings Type) (env Type, duplicated scheme.Letters) {
 func (v *verifier) apply(head Type, arguments []uint32) (Type, error) {
 	for k, p := range arguments {
 		switch r, argument := head[k], &v.judgments[p]; {
-		case !slices.Equal(argument.typ, v.Types[r.Type]):
+		case !slices.Equal(argument.typ, v.Types[r.Type]) || argument.state != v.state(r.Type):
 			return nil, fmt.Errorf("its premise, step %d, does not have type %d", p, r.Type)
 		case r.Letters&^argument.offers != 0:
 			return nil, fmt.Errorf("its premise, step %d, does not produce the letters %d", p, r.Letters)
@@ -122,12 +142,12 @@ func (v *verifier) pump(i int) error {
 	}
 	upper, lower := &v.judgments[top], &v.judgments[at]
 	switch {
-	case v.subjects[at] != v.subjects[top] || !slices.Equal(lower.typ, upper.typ) || lower.own != upper.own:
+	case v.subjects[at] != v.subjects[top] || !slices.Equal(lower.typ, upper.typ) || lower.state != upper.state || lower.own != upper.own:
 		return fmt.Errorf("its path ends at step %d, which does not repeat the typing of step %d", at, top)
 	case gains == 0:
 		return errors.New("nothing grows along its path")
 	}
-	j.typ, j.grows = upper.typ, j.grows|gains
+	j.typ, j.state, j.grows = upper.typ, upper.state, j.grows|gains
 	v.pumps = append(v.pumps, Pump{uint32(i), gains})
 	return nil
 }

@@ -24,6 +24,7 @@ const wholeRule = -1
 type verifier struct {
 	*Certificate
 	scheme    *scheme.Scheme
+	runs      runs
 	subjects  []subject
 	used      []bool
 	judgments []judgment
@@ -42,6 +43,12 @@ func (c *Certificate) Verify(ctx context.Context, s *scheme.Scheme) ([]Pump, err
 		return nil, fmt.Errorf("%w: it has no steps", ErrInvalid)
 	}
 	v := &verifier{Certificate: c, scheme: s, subjects: make([]subject, n), used: make([]bool, n), judgments: make([]judgment, n)}
+	v.runs = runsOf(c.Automaton)
+	if err := c.checkPatterns(ctx, v.runs); ctx.Err() != nil {
+		return nil, ctx.Err()
+	} else if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrInvalid, err)
+	}
 	v.subjects[n-1], v.used[n-1] = subject{0, wholeRule}, true
 	// Subjects go down from the start, and then judgments come up from the leaves.
 	for i := n - 1; i >= 0; i-- {
@@ -56,6 +63,9 @@ func (c *Certificate) Verify(ctx context.Context, s *scheme.Scheme) ([]Pump, err
 		if err := v.judge(i); err != nil {
 			return nil, v.refuse(i, err)
 		}
+	}
+	if state := v.judgments[n-1].state; state != 0 {
+		return nil, fmt.Errorf("%w: it types the start in state %d, and the automaton starts in 0", ErrInvalid, state)
 	}
 	for i, name := range s.Letters {
 		if v.judgments[n-1].grows&(1<<i) == 0 {
@@ -79,6 +89,12 @@ func (v *verifier) refuse(step int, err error) error {
 }
 
 func (c *Certificate) checkTypes(all scheme.Letters) error {
+	switch {
+	case c.Format < c.LeastFormat():
+		return fmt.Errorf("format %d has no prefixes, patterns or automaton", c.Format)
+	case c.Automaton == nil && len(c.States) > 0, c.Automaton != nil && len(c.States) != len(c.Types):
+		return errors.New("it needs a state for each type if it has an automaton, and else none")
+	}
 	for i, t := range c.Types {
 		for _, r := range t {
 			if r.Position == 0 || r.Letters&^all != 0 || int64(r.Type) >= int64(i) {
@@ -109,7 +125,8 @@ func (v *verifier) place(i int) error {
 		return fmt.Errorf("it should be %s, not %s", want.title(), step.title())
 	case err != nil:
 		return err
-	case step.Type != want.Type || step.Letters != want.Letters || step.Child != want.Child || len(step.Path) != len(want.Path):
+	case step.Type != want.Type || step.Letters != want.Letters || step.Child != want.Child || len(step.Path) != len(want.Path),
+		step.By != ByTerminal && (len(step.Cut) > 0 || step.From != 0 || step.To != 0):
 		return errors.New("it has a field that does not belong in such a step")
 	case len(step.Premises) != len(premises):
 		return fmt.Errorf("it has %d premises, and needs %d", len(step.Premises), len(premises))
@@ -147,7 +164,12 @@ func (v *verifier) expect(step *Step, at subject) (Step, []subject, error) {
 	switch node.Kind {
 	case scheme.TerminalHead:
 		terminal := v.scheme.Terminals[node.Head]
-		if want = (Step{By: ByTerminal, Name: terminal.Name}); !terminal.All && len(args) > 1 {
+		if want = (Step{By: ByTerminal, Name: terminal.Name}); len(step.Cut) > 0 {
+			var err error
+			if args, err = v.uncut(step, terminal, args); err != nil {
+				return want, nil, err
+			}
+		} else if !terminal.All && len(args) > 1 {
 			if want.Child = step.Child; step.Child == 0 || int(step.Child) > len(args) {
 				return want, nil, fmt.Errorf("it must choose a child from 1 to %d", len(args))
 			}
@@ -173,6 +195,28 @@ func (v *verifier) expect(step *Step, at subject) (Step, []subject, error) {
 		premises = append(premises, subject{at.rule, args[arg]})
 	}
 	return want, premises, err
+}
+
+// uncut returns the children that a step does not cut off.
+func (v *verifier) uncut(step *Step, terminal scheme.Terminal, children []int32) ([]int32, error) {
+	var kept []int32
+	cut := step.Cut
+	for i, child := range children {
+		if len(cut) > 0 && int(cut[0]) == i+1 {
+			cut = cut[1:]
+		} else {
+			kept = append(kept, child)
+		}
+	}
+	switch {
+	case !v.Prefixes:
+		return nil, errors.New("it cuts children off, and the certificate is not about prefixes")
+	case len(cut) > 0:
+		return nil, fmt.Errorf("it must cut children from 1 to %d, in ascending order", len(children))
+	case len(kept) > 0 && !terminal.All:
+		return nil, errors.New("it must choose a child, or cut them all")
+	}
+	return kept, nil
 }
 
 // headType returns the type that an application states for its head.

@@ -19,15 +19,17 @@ import (
 	"infsat-dl/datalog"
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/scheme"
 )
 
 // ProgramFile is the name of the program in an exported folder.
 const ProgramFile = "program.dl"
 
-// Options say how types are written.
+// Options say which outcomes count, and how types are written.
 type Options struct {
-	Sets bool // write even a single letter as a set, as --each does
+	Sets     bool // write even a single letter as a set, as --each does
+	Outcomes types.Outcomes
 }
 
 // calls maps a functor's arguments to its result.
@@ -44,7 +46,7 @@ type run struct {
 // ends first, nothing is written and the error is its cause.
 func Write(ctx context.Context, dir string, s *scheme.Scheme, options Options) error {
 	r := run{calls: map[string]calls{}}
-	r.Analysis = analysis.New(analysis.Config{Without: analysis.Pruning, Sets: options.Sets, WrapFunctor: r.record})
+	r.Analysis = analysis.New(analysis.Config{Without: analysis.Pruning, Outcomes: options.Outcomes, Sets: options.Sets, WrapFunctor: r.record})
 	r.Set(s)
 	outcome, err := r.Decide(ctx, analysis.Goal{Full: true})
 	if err != nil || outcome.Status != eval.Fixpoint {
@@ -116,13 +118,14 @@ func (r run) lettersNames(t *table) {
 // typeNames spells every environment that any of a rule's terms is judged under,
 // so that it leaves the choice of the rule's types among them to the clauses.
 func (r run) typeNames(t *table) {
-	const envColumn = 4
+	const typeColumn, envColumn = 2, 4
+	lists := r.Printer().Table
 	for rule := range int32(len(r.Scheme().Rules)) {
 		seen := map[eval.Value]bool{}
 		for row := range r.Rows("judged", rule) {
-			if env := row[envColumn]; !seen[env] {
-				seen[env] = true
-				t.row([]eval.Value{row[0], env}, r.Printer().Type(env, r.Scheme().RuleSort(rule)))
+			if typ := lists.Arrow(row[envColumn], lists.State(row[typeColumn])); !seen[typ] {
+				seen[typ] = true
+				t.row([]eval.Value{row[0], typ}, r.Printer().Type(typ, r.Scheme().RuleSort(rule)))
 			}
 		}
 	}

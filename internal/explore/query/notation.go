@@ -132,7 +132,7 @@ func (n *notation) env(env types.ID, rule int32) string {
 
 // fits reports whether a type is one of a sort.
 func (n *notation) fits(typ types.ID, sort scheme.Sort) bool {
-	if sort == unknownSort || typ == types.Empty {
+	if sort == unknownSort || n.printer.Table.IsState(typ) {
 		return sort != unknownSort
 	}
 	fits, known := n.fitting[sorted{typ, sort}]
@@ -190,8 +190,9 @@ const unsortedRoom = 4096
 // unsorted prints a type without its sort, as its requirements and their
 // positions from the right: [2: (pr, r), 1: (np, r)].
 func (n *notation) unsorted(typ types.ID, room *int) string {
-	if typ == types.Empty {
-		return "r"
+	state := n.printer.Table.State(typ)
+	if typ == state {
+		return n.printer.State(state)
 	}
 	var parts []string
 	for r := range n.printer.Table.Requirements(typ) {
@@ -200,6 +201,9 @@ func (n *notation) unsorted(typ types.ID, room *int) string {
 			break
 		}
 		parts = append(parts, fmt.Sprintf("%d: (%s, %s)%s", r.Position, n.flags(r.Letters, r.Type), n.unsorted(r.Type, room), r.Times()))
+	}
+	if state != types.Empty {
+		parts = append(parts, n.printer.State(state))
 	}
 	return "[" + strings.Join(parts, ", ") + "]"
 }

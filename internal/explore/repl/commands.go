@@ -24,7 +24,7 @@ func commands() []command {
 	return []command{
 		{name: "load", usage: "FILE [FLAGS]", run: (*repl).load, takesFile: true,
 			summary: "load a scheme, and derive its facts",
-			more:    "The flags are --count, --each, --tree, --exact and --assume-safe, as for check.\nWith none, those of the command line apply."},
+			more:    "The flags are --count, --each, --tree, --prefixes, --within, --outside, --exact and\n--assume-safe, as for check. With none, those of the command line apply."},
 		{name: "verdict", run: (*repl).verdict, needsScheme: true,
 			summary: "show the verdict, and what it rests on"},
 		{name: "continue", run: (*repl).goOn,

@@ -9,6 +9,7 @@ import (
 	"reflect"
 	"strings"
 
+	"github.com/mattn/go-shellwords"
 	"github.com/spf13/pflag"
 
 	"infsat-dl/check"
@@ -45,7 +46,10 @@ func (v version) sameQuestion(other version) bool {
 
 // question keeps the options that facts and verdicts depend on.
 func question(o check.Options) check.Options {
-	return check.Options{Count: o.Count, Each: o.Each, Tree: o.Tree, Exact: o.Exact, AssumeSafe: o.AssumeSafe, Max: o.Max}
+	return check.Options{
+		Count: o.Count, Each: o.Each, Tree: o.Tree, Prefixes: o.Prefixes, Within: o.Within, Outside: o.Outside,
+		Exact: o.Exact, AssumeSafe: o.AssumeSafe, Max: o.Max,
+	}
 }
 
 // adopt checks a version and makes it the current one. After an error, the
@@ -177,15 +181,25 @@ func (r *repl) load(ctx context.Context, argument string) error {
 		flags.StringSliceVar(&options.Count, "count", nil, "")
 		flags.StringSliceVar(&options.Each, "each", nil, "")
 		flags.StringSliceVar(&options.Tree, "tree", nil, "")
+		flags.BoolVar(&options.Prefixes, "prefixes", false, "")
+		flags.StringVar(&options.Within, "within", "", "")
+		flags.StringVar(&options.Outside, "outside", "", "")
 		flags.BoolVar(&options.Exact, "exact", false, "")
 		flags.BoolVar(&options.AssumeSafe, "assume-safe", false, "")
-		switch err := flags.Parse(strings.Fields("--" + rest)); {
+		var parser shellwords.Parser
+		args, err := parser.Parse("--" + rest)
+		if err != nil || parser.Position >= 0 {
+			return errors.New("the flags are not quoted as in a shell; put a pattern between quotes")
+		}
+		switch err := flags.Parse(args); {
 		case err != nil:
 			return fmt.Errorf("%w; :help load lists the flags", err)
 		case flags.NArg() > 0:
 			return fmt.Errorf("unexpected %q; the file comes before the flags", flags.Arg(0))
 		case flags.Changed("count") && len(options.Count) == 0, flags.Changed("each") && len(options.Each) == 0:
 			return errors.New("--count and --each need at least one terminal")
+		case flags.Changed("within") && options.Within == "", flags.Changed("outside") && options.Outside == "":
+			return errors.New("the pattern is empty")
 		}
 	}
 	if strings.HasPrefix(path, "--") {

@@ -108,14 +108,9 @@ func TestMistakesHaveAColumn(t *testing.T) {
 		"(open{99}){99}":          `limit of 2048 names`,
 		"open????":                `^column 7: there are too many repetitions`,
 		strings.Repeat("(", 9999): `^column 201: .* limit of 200 levels`,
-		"open  clsoe* é":          `^column 7: "clsoe" is not a terminal; did you mean close\?`,
-		"open \x1b[2J":            `^column 6: "\\x1b\[2J" is not a terminal; the terminals are close, open\n    open \\x1b`,
+		"é \x1b[2J )":             `^column 8: .*\n    é \\x1b\[2J \)\n`,
 	} {
-		pattern, err := automaton.Parse(text)
-		if err == nil {
-			err = pattern.Check([]string{"open", "close"})
-		}
-		if err == nil || !regexp.MustCompile(want).MatchString(err.Error()) {
+		if _, err := automaton.Parse(text); err == nil || !regexp.MustCompile(want).MatchString(err.Error()) {
 			t.Errorf("%.40q gives %v, want %s", text, err, want)
 		}
 	}

@@ -2,6 +2,8 @@ package automaton
 
 import (
 	"fmt"
+	"iter"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,8 +25,8 @@ const (
 // if it matches all that is left once the terminals that it does not name are left out.
 type Pattern struct {
 	text  string
-	names []string // sorted
-	first []int    // the offset in text of each name's first use
+	names []string       // sorted
+	first map[string]int // the offset in text of each name's first use
 	positions
 }
 
@@ -35,13 +37,13 @@ type Error struct {
 	Cause   string
 }
 
-// Column returns the place of the mistake in characters, from 1.
-func (e *Error) Column() int { return 1 + utf8.RuneCountInString(e.Pattern[:e.Offset]) }
+// column counts characters, from 1.
+func column(text string, offset int) int { return 1 + utf8.RuneCountInString(text[:offset]) }
 
 // Error gives the column and the cause, and then the pattern with a caret.
 func (e *Error) Error() string {
 	line, before := source.Excerpt([]byte(strings.NewReplacer("\n", " ", "\r", " ").Replace(e.Pattern)), e.Offset)
-	return fmt.Sprintf("column %d: %s\n    %s\n    %s^", e.Column(), e.Cause, line, strings.Repeat(" ", before))
+	return fmt.Sprintf("column %d: %s\n    %s\n    %s^", column(e.Pattern, e.Offset), e.Cause, line, strings.Repeat(" ", before))
 }
 
 // Parse reads a pattern. Its error is an *Error.
@@ -57,47 +59,22 @@ func Parse(text string) (*Pattern, error) {
 	if p.err != nil {
 		return nil, p.err
 	}
-	pattern := &Pattern{text: text}
-	for name := range p.first {
-		pattern.names = append(pattern.names, name)
-	}
-	slices.Sort(pattern.names)
-	for _, name := range pattern.names {
-		pattern.first = append(pattern.first, p.first[name])
-	}
-	pattern.positions = positionsOf(root, pattern.names)
-	return pattern, nil
+	names := slices.Sorted(maps.Keys(p.first))
+	return &Pattern{text, names, p.first, positionsOf(root, names)}, nil
 }
 
 // Names returns the terminals that the pattern names, sorted.
 func (p *Pattern) Names() []string { return p.names }
 
-// Check returns an *Error for the first name that is not among some terminals.
-func (p *Pattern) Check(terminals []string) error {
-	unknown := -1
-	for i, name := range p.names {
-		if !slices.Contains(terminals, name) && (unknown < 0 || p.first[i] < p.first[unknown]) {
-			unknown = i
+// Mentions yields the same from left to right, each with the column of its first use.
+func (p *Pattern) Mentions() iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		for _, name := range slices.SortedFunc(maps.Keys(p.first), func(a, b string) int { return p.first[a] - p.first[b] }) {
+			if !yield(column(p.text, p.first[name]), name) {
+				return
+			}
 		}
 	}
-	if unknown < 0 {
-		return nil
-	}
-	return &Error{p.text, p.first[unknown], NotATerminal(p.names[unknown], terminals)}
-}
-
-// NotATerminal says that a name is none of some terminals, and which one may be meant.
-func NotATerminal(name string, terminals []string) string {
-	const shown = 30
-	cause := `"` + source.Escape(source.Clip(name, 80)) + `" is not a terminal`
-	if nearest := source.Nearest(name, slices.Values(terminals)); nearest != "" || len(terminals) == 0 {
-		return cause + source.Suggest(nearest)
-	}
-	cause += "; the terminals are " + strings.Join(slices.Sorted(slices.Values(terminals))[:min(shown, len(terminals))], ", ")
-	if len(terminals) > shown {
-		cause += fmt.Sprintf(" and %d more", len(terminals)-shown)
-	}
-	return cause
 }
 
 type operator uint8
