@@ -49,6 +49,9 @@ type Terminal struct {
 	// Children is how many children the outcome has here: 0 at a leaf, and more
 	// than 1 only for a terminal that needs them all.
 	Children int
+	// Cut says that the outcome is a prefix, which leaves out all that the tree has below
+	// here. With no Name, it stands for a whole child that is left out, or the whole tree.
+	Cut bool
 }
 
 // Witness returns an outcome of the version last checked. That of an unbounded scheme

@@ -7,6 +7,7 @@ import (
 
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis/derivation"
+	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/base/wire"
 	"infsat-dl/internal/scheme"
 	"infsat-dl/persist"
@@ -107,6 +108,9 @@ func (a *Analysis) digests() []digest {
 				text = wire.Append(text, uint32(r.Arity-node.Head))
 			case scheme.TerminalHead:
 				text = wire.AppendFlag(append(text, byte(s.Terminals[node.Head].Letters)), s.Terminals[node.Head].All)
+				if symbol, reads := a.config.Outcomes.Automaton.Symbol(s.Terminals[node.Head]); a.config.Outcomes != (types.Outcomes{}) {
+					text = wire.AppendFlag(wire.AppendFlag(wire.Append(text, uint32(symbol)), reads), s.Terminals[node.Head].Synthetic)
+				}
 			}
 			for _, arg := range args {
 				text = wire.Append(text, uint32(arg))

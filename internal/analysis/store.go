@@ -33,7 +33,8 @@ type stored struct {
 
 // StoreFamily names the facts that the scheme can resume from.
 func (a *Analysis) StoreFamily() string {
-	return fmt.Sprintf("layout %d, clauses %s, without %d, linear %t", layout, compile.Fingerprint(), a.config.Without, a.wantedMode().Linear)
+	return fmt.Sprintf("layout %d, clauses %s, without %d, linear %t, prefixes %t, automaton %s",
+		layout, compile.Fingerprint(), a.config.Without, a.wantedMode().Linear, a.config.Outcomes.Prefixes, a.config.Outcomes.Automaton.Digest())
 }
 
 // Sketch returns what a store compares schemes by.

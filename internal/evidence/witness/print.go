@@ -19,6 +19,7 @@ const lineWidth = 80
 type Terminal struct {
 	Name            string
 	Child, Children int
+	Cut             bool
 }
 
 // Terminals leaves out the choices between the rules of one nonterminal, which
@@ -26,12 +27,14 @@ type Terminal struct {
 func (o *Outcome) Terminals() iter.Seq[Terminal] {
 	return func(yield func(Terminal) bool) {
 		for _, n := range o.Nodes {
-			t := &o.Scheme.Terminals[n.Terminal]
+			t := n.in(o.Scheme)
 			children := t.Arity
-			if !t.All {
+			if n.Cut {
+				children = 0
+			} else if !t.All {
 				children = min(children, 1)
 			}
-			if !t.Synthetic && !yield(Terminal{t.Name, int(n.Child), children}) {
+			if !t.Synthetic && !yield(Terminal{t.Name, int(n.Child), children, n.Cut}) {
 				return
 			}
 		}
@@ -49,9 +52,10 @@ func (o *Outcome) CountsByName() map[string]int64 {
 
 // item is a terminal in JSON. Children is set where there are several.
 type item struct {
-	Terminal string `json:"terminal"`
+	Terminal string `json:"terminal,omitempty"`
 	Child    int    `json:"child,omitempty"`
 	Children int    `json:"children,omitempty"`
+	Cut      bool   `json:"cut,omitempty"`
 }
 
 // namedTerminals is how many terminals of one letter Summary counts apart.
@@ -69,7 +73,9 @@ func (o *Outcome) Summary() string {
 	}
 	occurrences := make([]int64, len(o.Scheme.Terminals))
 	for _, n := range o.Nodes {
-		occurrences[n.Terminal]++
+		if n.Terminal != NoTerminal {
+			occurrences[n.Terminal]++
+		}
 	}
 	for i, t := range o.Scheme.Terminals {
 		if t.Letters != 0 && occurrences[i] > 0 {
@@ -84,6 +90,7 @@ func (o *Outcome) Summary() string {
 
 // Words yields each terminal with its spelling in the outcome as a term: "b/2" takes
 // the second child of b, and the children of a * terminal are in parentheses.
+// "..." stands for what a prefix leaves out.
 func (o *Outcome) Words() iter.Seq2[Terminal, string] {
 	return func(yield func(Terminal, string) bool) {
 		var open []int // the children still to end, for each terminal that has several
@@ -92,6 +99,9 @@ func (o *Outcome) Words() iter.Seq2[Terminal, string] {
 			word := t.Name
 			if t.Child > 0 {
 				word += "/" + strconv.Itoa(t.Child)
+			}
+			if t.Cut {
+				word = strings.TrimSpace(word + " ...")
 			}
 			if startsChild {
 				word = "(" + word
@@ -143,7 +153,7 @@ func (o *Outcome) WriteJSON(w io.Writer) error {
 	_, _ = out.Write(head[:len(head)-1])
 	encoded, gap := map[item][]byte{}, `,"outcome":[`
 	for t := range o.Terminals() {
-		it := item{Terminal: t.Name, Child: t.Child}
+		it := item{Terminal: t.Name, Child: t.Child, Cut: t.Cut}
 		if t.Children > 1 {
 			it.Children = t.Children
 		}

@@ -60,17 +60,37 @@ func (m *machine) run(ctx context.Context, visit func(Node) bool) error {
 		case certificate.ByParameter:
 			at, args = at.frame.lookup(step.Binding()), m.arguments(at, 0, args)
 		case certificate.ByTerminal:
-			pending = pending[:len(pending)-1]
-			for k := range slices.Backward(step.Premises) {
-				pending = append(pending, closure{m.premise(at.place, k), at.frame})
+			pending = m.children(pending[:len(pending)-1], at)
+			more := visit(Node{Terminal: m.terminals[at.step], Child: step.Child, Cut: len(step.Premises) == 0 && len(step.Cut) > 0})
+			for ; more && len(pending) > 0 && pending[len(pending)-1] == cutOff; pending = pending[:len(pending)-1] {
+				more = visit(Node{Terminal: NoTerminal, Cut: true})
 			}
-			if !visit(Node{Terminal: m.terminals[at.step], Child: step.Child}) || len(pending) == 0 {
+			if !more || len(pending) == 0 {
 				return nil
 			}
 			at = pending[len(pending)-1]
 		}
 	}
 	return ErrStepLimit
+}
+
+// cutOff takes the place of a child that a prefix leaves out.
+var cutOff = closure{place: place{rounds: -1}}
+
+// children pushes those of a terminal, the first on top. It pushes nothing if all are cut off.
+func (m *machine) children(pending []closure, at closure) []closure {
+	step := &m.Steps[at.step]
+	if len(step.Premises) == 0 {
+		return pending
+	}
+	for k, cut := len(step.Premises), len(step.Cut); k+cut > 0; {
+		if cut > 0 && int(step.Cut[cut-1]) == k+cut {
+			pending, cut = append(pending, cutOff), cut-1
+		} else {
+			pending, k = append(pending, closure{m.premise(at.place, k-1), at.frame}), k-1
+		}
+	}
+	return pending
 }
 
 // enter starts the first round of a pump, or skips its path if it has no rounds.

@@ -20,8 +20,25 @@ var ErrStepLimit = errors.New("the step limit was reached")
 
 // Node is a terminal of an outcome.
 type Node struct {
-	Terminal int32  // in Scheme.Terminals
+	Terminal int32  // in Scheme.Terminals, or NoTerminal
 	Child    uint16 // the one taken, from 1, where there is a choice; else 0
+	Cut      bool   // the outcome is a prefix, and leaves out all below here
+}
+
+// NoTerminal stands where a prefix leaves out one child of a terminal and keeps another.
+const NoTerminal = -1
+
+// Empty returns the prefix that stops before the first terminal.
+func Empty(s *scheme.Scheme) *Outcome {
+	return &Outcome{Scheme: s, Nodes: []Node{{Terminal: NoTerminal, Cut: true}}, Counts: make([]int64, len(s.Letters))}
+}
+
+// in returns the node's terminal, which is zero for NoTerminal.
+func (n Node) in(s *scheme.Scheme) scheme.Terminal {
+	if n.Terminal == NoTerminal {
+		return scheme.Terminal{}
+	}
+	return s.Terminals[n.Terminal]
 }
 
 // Outcome is a finite part of a scheme's tree, with one child of each choice
@@ -100,7 +117,7 @@ func (m *machine) unroll(ctx context.Context, pump uint32, letter scheme.Letters
 		}
 		count := int64(0)
 		err := m.run(ctx, func(n Node) bool {
-			if m.scheme.Terminals[n.Terminal].Letters&letter != 0 {
+			if n.in(m.scheme).Letters&letter != 0 {
 				count++
 			}
 			return count < atLeast
@@ -124,7 +141,7 @@ func (m *machine) outcome(ctx context.Context) (*Outcome, error) {
 	o := &Outcome{Scheme: m.scheme, Counts: make([]int64, len(m.scheme.Letters))}
 	err := m.run(ctx, func(n Node) bool {
 		o.Nodes = append(o.Nodes, n)
-		if letter := m.scheme.Terminals[n.Terminal].Letters; letter != 0 {
+		if letter := n.in(m.scheme).Letters; letter != 0 {
 			o.Counts[bits.TrailingZeros8(uint8(letter))]++
 		}
 		return true

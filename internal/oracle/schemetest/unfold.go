@@ -23,9 +23,13 @@ type Unfolding struct {
 // Unfold reduces the start, leftmost outermost, until it has met budget distinct
 // terms of sort o; a few thousand suit a random scheme. It knows nothing of
 // sorts or types.
-func Unfold(s *scheme.Scheme, budget int) Unfolding {
-	r := reducer{scheme: s, ids: map[term]termID{}, stateOf: map[termID]int{}}
-	r.state(r.intern(term{fn: ruleHead, arg: 0}))
+func Unfold(s *scheme.Scheme, budget int) Unfolding { return unfold(s, false, budget) }
+
+// UnfoldPrefixes is Unfold for outcomes that may stop anywhere.
+func UnfoldPrefixes(s *scheme.Scheme, budget int) Unfolding { return unfold(s, true, budget) }
+
+func unfold(s *scheme.Scheme, prefixes bool, budget int) Unfolding {
+	r := newReducer(s, prefixes)
 	for len(r.states) < len(r.queue) && len(r.states) < budget {
 		r.states = append(r.states, r.step(r.queue[len(r.states)]))
 	}
@@ -59,16 +63,34 @@ type termID int32
 const (
 	ruleHead termID = -1 - iota
 	terminalHead
+	optional // the term arg, or nothing
+	nothing
 )
 
 // reducer explores the graph whose states are closed terms of sort o.
 type reducer struct {
-	scheme  *scheme.Scheme
-	terms   []term
-	ids     map[term]termID
-	stateOf map[termID]int
-	queue   []termID // by state
-	states  []state  // those explored
+	scheme   *scheme.Scheme
+	prefixes bool
+	terms    []term
+	ids      map[term]termID
+	stateOf  map[termID]int
+	queue    []termID // by state
+	states   []state  // those explored
+}
+
+// newReducer returns a reducer whose state 0 is the start.
+func newReducer(s *scheme.Scheme, prefixes bool) *reducer {
+	r := &reducer{scheme: s, prefixes: prefixes, ids: map[term]termID{}, stateOf: map[termID]int{}}
+	r.subtree(r.intern(term{fn: ruleHead, arg: 0}))
+	return r
+}
+
+// subtree returns the state of a term that a prefix may leave out.
+func (r *reducer) subtree(id termID) int {
+	if r.prefixes {
+		id = r.intern(term{optional, id})
+	}
+	return r.state(id)
 }
 
 func (r *reducer) intern(t term) termID {
@@ -97,11 +119,16 @@ func (r *reducer) step(id termID) state {
 		args = append(args, t.arg)
 	}
 	slices.Reverse(args)
-	if t.fn == terminalHead {
+	switch t.fn {
+	case nothing:
+		return state{all: true}
+	case optional:
+		return state{children: []int{r.state(r.intern(term{fn: nothing})), r.state(t.arg)}}
+	case terminalHead:
 		terminal := r.scheme.Terminals[t.arg]
 		s := state{all: terminal.All || len(args) == 0, letters: terminal.Letters}
 		for _, arg := range args {
-			s.children = append(s.children, r.state(arg))
+			s.children = append(s.children, r.subtree(arg))
 		}
 		return s
 	}

@@ -13,24 +13,20 @@ import (
 // follows plain reduction breadth first, for budget steps. With prefixes, an outcome may
 // stop anywhere. Complete says that there are no others.
 func Words(s *scheme.Scheme, prefixes bool, budget int) (words [][]string, complete bool) {
-	r := reducer{scheme: s, ids: map[term]termID{}, stateOf: map[termID]int{}}
+	r := newReducer(s, prefixes)
 	type run struct {
 		state int
 		word  string
 	}
-	queue := []run{{state: r.state(r.intern(term{fn: ruleHead}))}}
-	seen, found := map[run]bool{queue[0]: true}, map[string]bool{}
+	queue := []run{{}}
+	seen, found := map[run]bool{{}: true}, map[string]bool{}
 	for ; len(queue) > 0 && budget > 0; queue, budget = queue[1:], budget-1 {
 		at := queue[0]
-		head := r.terms[r.queue[at.state]]
-		for head.fn >= 0 {
-			head = r.terms[head.fn]
+		emitted, children := r.emit(at.state)
+		if emitted != "" {
+			at.word += emitted + " "
 		}
-		if head.fn == terminalHead && !s.Terminals[head.arg].Synthetic {
-			at.word += s.Terminals[head.arg].Name + " "
-		}
-		children := r.step(r.queue[at.state]).children
-		if (prefixes || len(children) == 0) && !found[at.word] {
+		if len(children) == 0 && !found[at.word] {
 			found[at.word], words = true, append(words, strings.Fields(at.word))
 		}
 		for _, child := range children {
@@ -40,6 +36,53 @@ func Words(s *scheme.Scheme, prefixes bool, budget int) (words [][]string, compl
 		}
 	}
 	return words, len(queue) == 0
+}
+
+// emit returns the terminal of the user's own at the head of a state, if any, and the states that may follow.
+func (r *reducer) emit(state int) (terminal string, next []int) {
+	head := r.terms[r.queue[state]]
+	for head.fn >= 0 {
+		head = r.terms[head.fn]
+	}
+	if head.fn == terminalHead && !r.scheme.Terminals[head.arg].Synthetic {
+		terminal = r.scheme.Terminals[head.arg].Name
+	}
+	return terminal, r.step(r.queue[state]).children
+}
+
+// Letter is a terminal of a word, with the child that is taken, from 1, where there is a choice.
+type Letter struct {
+	Name  string
+	Child int
+}
+
+// Replays reports whether plain reduction gives a word as an outcome, within a million steps.
+func Replays(s *scheme.Scheme, prefixes bool, word []Letter) bool {
+	r := newReducer(s, prefixes)
+	type run struct{ state, done int }
+	queue, seen := []run{{}}, map[run]bool{}
+	for ; len(queue) > 0 && len(seen) < 1_000_000; queue = queue[1:] {
+		at := queue[0]
+		emitted, children := r.emit(at.state)
+		if emitted != "" {
+			if at.done == len(word) || word[at.done].Name != emitted {
+				continue
+			}
+			if child := word[at.done].Child; child > 0 {
+				children = children[child-1 : child]
+			}
+			at.done++
+		}
+		if len(children) == 0 && at.done == len(word) {
+			return true
+		}
+		for _, child := range children {
+			if next := (run{child, at.done}); !seen[next] {
+				seen[next], queue = true, append(queue, next)
+			}
+		}
+	}
+	return false
 }
 
 // Pattern is a pattern over terminals, with its meaning by package regexp.
