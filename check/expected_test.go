@@ -11,6 +11,8 @@ func TestOwnSchemes(t *testing.T) { testTable(t, schemetest.Own(t)) }
 
 func TestCounts(t *testing.T) { testTable(t, schemetest.Own(t, "counts")) }
 
+func TestWords(t *testing.T) { testTable(t, schemetest.Own(t, "words")) }
+
 func TestInfSatCorpus(t *testing.T) { testTable(t, schemetest.Shared(t, "corpus", "infsat")) }
 
 func TestHorSatCorpus(t *testing.T) { testTable(t, schemetest.Shared(t, "corpus", "hrs")) }
@@ -21,6 +23,7 @@ func testTable(t *testing.T, dir string) {
 	for _, row := range schemetest.Expected(t, dir) {
 		t.Run(row.Name(), func(t *testing.T) {
 			options := check.Options{Count: row.Options.Count, Each: row.Options.Each, Tree: row.Options.Tree}
+			options.Prefixes, options.Within, options.Outside = row.Prefixes, row.Within, row.Outside
 			result, err := check.File(t.Context(), row.Path, options)
 			if (err != nil) != (row.Verdict == "error") {
 				t.Fatalf("want %s, got error %v", row.Verdict, err)

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/base/source"
 	"infsat-dl/internal/evidence"
 	"infsat-dl/internal/evidence/certificate"
 	"infsat-dl/internal/evidence/witness"
@@ -29,7 +30,7 @@ func (s *Session) boundedOutcome(ctx context.Context, options WitnessOptions, fu
 	}
 	switch {
 	case known.NoOutcome:
-		return nil, s.noWitness(noOutcome)
+		return nil, s.noOutcome()
 	case atMost != nil && atMost.Cmp(big.NewInt(options.AtLeast)) < 0:
 		return nil, s.noWitness(fmt.Sprintf("is bounded, and no outcome has more than %s", atMost))
 	case options.AtLeast >= tooMany, count == tooMany && known.AtLeast != nil && known.AtLeast.Cmp(big.NewInt(count)) >= 0:
@@ -40,11 +41,16 @@ func (s *Session) boundedOutcome(ctx context.Context, options WitnessOptions, fu
 			return nil, err
 		}
 		derivation, err := s.derivationIn(ctx, stage, count, options)
-		if errors.Is(err, evidence.ErrTooManyDerivations) {
-			break
-		} else if err != nil {
+		switch {
+		case errors.Is(err, evidence.ErrTooManyDerivations):
+			return nil, s.gaveUp(count)
+		case errors.Is(err, errOnlyEmpty) && options.AtLeast == 0:
+			return witness.Empty(stage.Growth.Graph.Scheme), nil
+		case errors.Is(err, errOnlyEmpty):
+			return nil, s.noWitness("is bounded, and no outcome has more than 0")
+		case err != nil:
 			return nil, err
-		} else if derivation == nil {
+		case derivation == nil:
 			continue
 		}
 		outcome, err := witness.Reduce(ctx, stage.Growth.Graph.Scheme, derivation, options.MaxSteps)
@@ -53,10 +59,22 @@ func (s *Session) boundedOutcome(ctx context.Context, options WitnessOptions, fu
 		}
 		return outcome, err
 	}
-	return nil, s.noWitness(fmt.Sprintf("may have an outcome with %d of each letter, but the search for one gave up", count))
+	return nil, s.gaveUp(count)
 }
 
-const noOutcome = "has no finite outcome"
+func (s *Session) gaveUp(count int64) error {
+	return s.noWitness(fmt.Sprintf("may have an outcome with %d of each letter, but the search for one gave up", count))
+}
+
+// errOnlyEmpty says that the only outcome is the empty prefix, which has no derivation.
+var errOnlyEmpty = errors.New("no outcome has a terminal")
+
+func (s *Session) noOutcome() error {
+	if selection := s.options.selection(); selection.HasPattern() {
+		return s.noWitness("has no outcome under " + source.Escape(selection.String()))
+	}
+	return s.noWitness("has no finite outcome")
+}
 
 // derivationIn returns a derivation with count of each letter. If the stage has none, it
 // returns nil, or what follows if the stage is exact: the largest, or ErrNoWitness.
@@ -67,8 +85,10 @@ func (s *Session) derivationIn(ctx context.Context, stage analysis.Stage, count 
 		return evidence.Smallest(ctx, growth.Graph, stage.Roots, letters, count)
 	}
 	switch {
+	case stage.Roots == 0 && stage.Exact && growth.Graph.Types.Mode().HasEmpty():
+		return nil, errOnlyEmpty
 	case stage.Roots == 0 && stage.Exact:
-		return nil, s.noWitness(noOutcome)
+		return nil, s.noOutcome()
 	case stage.Roots == 0:
 		return nil, nil
 	case len(growth.Graph.Scheme.Letters) > 1 || growth.Of(0).Together[0] != 0:

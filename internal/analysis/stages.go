@@ -49,7 +49,7 @@ func (a *Analysis) Stages(ctx context.Context, count int64, further bool) iter.S
 			if fixpoint {
 				v.doublings = min(v.doublings+step, most)
 			}
-			s := &search{Analysis: &Analysis{config: Config{Without: a.config.Without}, scheme: a.Scheme(), variant: v}, ctx: ctx}
+			s := &search{Analysis: &Analysis{config: a.config.oneOff(), scheme: a.Scheme(), variant: v}, ctx: ctx}
 			s.size = sizeOf(s.scheme)
 			err := s.startAfresh(ctx)
 			for status := eval.FiringLimit; err == nil && status != eval.Fixpoint; {

@@ -65,7 +65,7 @@ func ExampleCertificate_Verify() {
 	// [] invalid certificate: step 7, about "e" in S (line 1): it should be "terminal" named "e", not "nonterminal" named "S"
 }
 
-func TestVerifierSharesOnlyTheReader(t *testing.T) {
+func TestVerifierSharesOnlyTheReaders(t *testing.T) {
 	const self = "internal/evidence/certificate"
 	reached := map[string]bool{self: true}
 	for work := []string{self}; len(work) > 0; work = work[1:] {
@@ -81,7 +81,7 @@ func TestVerifierSharesOnlyTheReader(t *testing.T) {
 	}
 	// The packages under base know nothing of schemes or types.
 	maps.DeleteFunc(reached, func(name string, _ bool) bool { return strings.HasPrefix(name, "internal/base/") })
-	if got := slices.Sorted(maps.Keys(reached)); !slices.Equal(got, []string{self, "internal/scheme"}) {
+	if got := slices.Sorted(maps.Keys(reached)); !slices.Equal(got, []string{self, "internal/scheme", "internal/words/automaton"}) {
 		t.Errorf("the verifier depends on %v", got)
 	}
 }
@@ -89,11 +89,14 @@ func TestVerifierSharesOnlyTheReader(t *testing.T) {
 // kept is a scheme with a certificate that an earlier release wrote.
 type kept struct{ name, text, encoded string }
 
-// format1 must verify in every release: never write these files again.
-func format1(tb testing.TB) []kept {
+// These must verify in every release: never write their files again.
+func format1(tb testing.TB) []kept { return fixtures(tb, "format1", 5) }
+func format2(tb testing.TB) []kept { return fixtures(tb, "format2", 4) }
+
+func fixtures(tb testing.TB, folder string, count int) []kept {
 	tb.Helper()
-	paths, err := filepath.Glob("testdata/format1/*.json")
-	if err != nil || len(paths) != 5 {
+	paths, err := filepath.Glob("testdata/" + folder + "/*.json")
+	if err != nil || len(paths) != count {
 		tb.Fatalf("found %v, %v", paths, err)
 	}
 	var all []kept
@@ -108,8 +111,8 @@ func format1(tb testing.TB) []kept {
 	return all
 }
 
-func TestFormat1StillVerifies(t *testing.T) {
-	for _, k := range format1(t) {
+func TestEveryFormatStillVerifies(t *testing.T) {
+	for _, k := range slices.Concat(format1(t), format2(t)) {
 		if err := verify(k.text, k.encoded); err != nil {
 			t.Errorf("%s: %v", k.name, err)
 		}
@@ -175,8 +178,8 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestLaterFormatIsNotCalledInvalid(t *testing.T) {
-	err := verify(loop, `{"format": 2, "steps": "anything"}`)
-	if err == nil || errors.Is(err, certificate.ErrInvalid) || !strings.Contains(err.Error(), "format 2") {
+	err := verify(loop, `{"format": 3, "steps": "anything"}`)
+	if err == nil || errors.Is(err, certificate.ErrInvalid) || !strings.Contains(err.Error(), "format 3") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -184,7 +187,7 @@ func TestLaterFormatIsNotCalledInvalid(t *testing.T) {
 // TestEveryChangeIsRefused changes each number of a certificate, one at a time.
 func TestEveryChangeIsRefused(t *testing.T) {
 	changes := map[string]int{}
-	for _, k := range format1(t) {
+	for _, k := range slices.Concat(format1(t), format2(t)) {
 		c, err := certificate.Parse([]byte(k.encoded))
 		if err != nil {
 			t.Fatal(err)
@@ -209,8 +212,19 @@ func TestEveryChangeIsRefused(t *testing.T) {
 				vary(&typ[r].Position, 5, try("required position", i))
 			}
 		}
+		for i := range c.States {
+			// Type 0 is also what a step with no type refers to, so its state may not matter.
+			if i > 0 {
+				vary(&c.States[i], 5, try("state", i))
+			}
+		}
 		for i := range c.Steps {
 			step := &c.Steps[i]
+			vary(&step.From, 5, try("first state", i))
+			vary(&step.To, 5, try("second state", i))
+			for k := range step.Cut {
+				vary(&step.Cut[k], 4, try("cut", i))
+			}
 			vary(&step.Type, len(c.Types)+1, try("type", i))
 			vary(&step.Letters, letters+1, try("flag", i))
 			vary(&step.Position, 5, try("position", i))
@@ -230,7 +244,7 @@ func TestEveryChangeIsRefused(t *testing.T) {
 		}
 	}
 	t.Log(changes)
-	if len(changes) != 9 {
+	if len(changes) != 13 {
 		t.Errorf("only tried %v", changes)
 	}
 }
@@ -267,6 +281,35 @@ func TestBoundedVariantsAreRefused(t *testing.T) {
 		for _, v := range variants[k.name] {
 			if err := verify(strings.Replace(k.text, v[0], v[1], 1), k.encoded); !errors.Is(err, certificate.ErrInvalid) {
 				t.Errorf("%s with %q: got %v", k.name, v[1], err)
+			}
+		}
+	}
+}
+
+func TestTheAutomatonIsNotTakenOnTrust(t *testing.T) {
+	changes := map[string][][3]string{
+		"leak.hrs.json": {
+			{`"format":2`, `"format":1`, "format 1 has no"},
+			{`"outside":`, `"within":`, "accepts a word that the pattern rules out"},
+			{`(open close)*`, `(open close?)*`, "accepts a word that the pattern rules out"},
+			{`(open close)*`, `(open read close)*`, `does not read "read"`},
+			{`(open close)*`, `(open`, "never closed"},
+			{`"accepting":[1,2]`, `"accepting":[0,1,2]`, "in state 0, the automaton accepts"},
+			{`"accepting":[1,2]`, `"accepting":[]`, "which does not accept"},
+			{`{"from":0,"terminal":"open","to":2},`, ``, "does not go from state 0 to state 2"},
+			{`{"from":0,"terminal":"open","to":2},`, `{"from":0,"terminal":"open","to":2},{"from":2,"terminal":"close","to":1},`, "accepts a word"},
+			{`"states":[`, `"states":[0,`, "a state for each type"},
+		},
+		"server.hrs.json": {{`"prefixes":true,`, ``, "not about prefixes"}},
+		"spin.inf.json": {
+			{`"prefixes":true`, `"prefixes":true,"within":"a"`, "a pattern, and no automaton"},
+			{`"prefixes":true`, `"prefixes":true,"automaton":{"accepting":[0]},"states":[0]`, "the outcome is not a word"},
+		},
+	}
+	for _, k := range format2(t) {
+		for _, c := range changes[k.name] {
+			if err := verify(k.text, strings.Replace(k.encoded, c[0], c[1], 1)); !errors.Is(err, certificate.ErrInvalid) || !strings.Contains(err.Error(), c[2]) {
+				t.Errorf("%s with %s: got %v, want %q", k.name, c[1], err, c[2])
 			}
 		}
 	}

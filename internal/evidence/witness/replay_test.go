@@ -95,6 +95,10 @@ func replayShown(s *scheme.Scheme, shown []check.Terminal) ([]int64, error) {
 			continue
 		}
 		t, rest := at.pending.top, at.pending.rest
+		if shown[at.done] == (check.Terminal{Cut: true}) {
+			queue = append(queue, attempt{rest, at.done + 1})
+			continue
+		}
 		if !t.isTerminal {
 			queue = append(queue, attempt{&stack{rewrite(s, t), rest}, at.done})
 			continue
@@ -106,6 +110,8 @@ func replayShown(s *scheme.Scheme, shown []check.Terminal) ([]int64, error) {
 				queue = append(queue, attempt{&stack{rule, rest}, at.done})
 			}
 			continue
+		case terminal.Name == next.Name && next.Cut:
+			children = nil
 		case terminal.Name != next.Name || isChoice != (next.Child > 0) || next.Child > terminal.Arity:
 			continue
 		case isChoice:

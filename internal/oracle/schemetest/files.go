@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mattn/go-shellwords"
+
 	"infsat-dl/internal/scheme"
 )
 
@@ -45,13 +47,15 @@ func Shared(tb testing.TB, elem ...string) string {
 
 // Row is one line of an expected.tsv.
 type Row struct {
-	File    string         // as the table has it
-	Path    string         // the same, ready to open
-	Flags   []string       // for the check command
-	Options scheme.Options // what the flags say
-	Verdict string         // "bounded", "unbounded", "unknown" or "error"
-	Max     string         // empty if not known
-	Columns map[string]string
+	File            string         // as the table has it
+	Path            string         // the same, ready to open
+	Flags           []string       // for the check command
+	Options         scheme.Options // what the flags say
+	Prefixes        bool
+	Within, Outside string
+	Verdict         string // "bounded", "unbounded", "unknown" or "error"
+	Max             string // empty if not known
+	Columns         map[string]string
 }
 
 // Name tells the rows of a table apart.
@@ -82,16 +86,27 @@ func Table(tb testing.TB, path string) []Row {
 		for i := range min(len(cells), len(header)) {
 			columns[header[i]] = cells[i]
 		}
+		flags, err := shellwords.Parse(columns["flags"])
+		if err != nil {
+			tb.Fatal(err)
+		}
 		row := Row{
-			File: columns["file"], Path: filepath.Join(dir, columns["file"]), Flags: strings.Fields(columns["flags"]),
+			File: columns["file"], Path: filepath.Join(dir, columns["file"]), Flags: flags,
 			Verdict: columns["verdict"], Max: columns["max"], Columns: columns,
 		}
 		lists := map[string]*[]string{"--count": &row.Options.Count, "--each": &row.Options.Each, "--tree": &row.Options.Tree}
-		for flag := range slices.Chunk(row.Flags, 2) {
-			if len(flag) < 2 || lists[flag[0]] == nil {
+		patterns := map[string]*string{"--within": &row.Within, "--outside": &row.Outside}
+		for ; len(flags) > 0; flags = flags[1:] {
+			switch name := flags[0]; {
+			case name == "--prefixes":
+				row.Prefixes = true
+			case len(flags) > 1 && lists[name] != nil:
+				*lists[name], flags = strings.Split(flags[1], ","), flags[1:]
+			case len(flags) > 1 && patterns[name] != nil:
+				*patterns[name], flags = flags[1], flags[1:]
+			default:
 				tb.Fatalf("%s: cannot read the flags %q", row.File, row.Flags)
 			}
-			*lists[flag[0]] = strings.Split(flag[1], ",")
 		}
 		rows = append(rows, row)
 	}
