@@ -7,6 +7,7 @@ import (
 
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/base/paged"
 	"infsat-dl/internal/explore/query"
 	"infsat-dl/internal/scheme"
 )
@@ -14,7 +15,6 @@ import (
 // checked is the version that a session's methods tell about: the last one that it read.
 type checked struct {
 	name    string
-	text    []byte
 	result  Result
 	outcome analysis.Outcome // that the result rests on
 	facts   *query.Facts     // nil before the first version
@@ -25,10 +25,17 @@ type checked struct {
 func inspect[T any](ctx context.Context, s *Session, read func(context.Context) (T, error)) (T, error) {
 	ctx, stop := s.options.limit(ctx)
 	defer stop()
-	value, err := read(ctx)
+	attempt := func() (_ T, err error) {
+		defer paged.Catch(&err)
+		if s.last.facts != nil {
+			s.document.Lend() // what read returns may refer to the scheme
+		}
+		return read(ctx)
+	}
+	value, err := attempt()
 	if s.storage.mend(ctx, err) {
 		if err = s.recheck(ctx); err == nil {
-			value, err = read(ctx)
+			value, err = attempt()
 		}
 	}
 	var none T
@@ -41,6 +48,23 @@ func inspect[T any](ctx context.Context, s *Session, read func(context.Context) 
 		return none, ErrNoScheme
 	}
 	return none, located(s.storage.explain(err))
+}
+
+// loadScheme builds the rules that a store has so far stood in for.
+func (s *Session) loadScheme() error {
+	load := func() (err error) {
+		defer paged.Catch(&err)
+		s.document.Scheme().Load()
+		return nil
+	}
+	if s.last.facts == nil {
+		return ErrNoScheme
+	}
+	ctx, err := context.Background(), load()
+	if s.storage.mend(ctx, err) {
+		err = s.recheck(ctx)
+	}
+	return s.storage.explain(err)
 }
 
 // saturate derives the facts that the last check had no need of. Where a limit
@@ -105,17 +129,18 @@ var origins = [...]Origin{
 
 // Nonterminals yields the names of the nonterminals, the start first.
 func (s *Session) Nonterminals() iter.Seq[string] {
-	if s.last.facts == nil {
-		return func(func(string) bool) {}
+	return func(yield func(string) bool) {
+		if s.loadScheme() == nil {
+			s.last.facts.Names(yield)
+		}
 	}
-	return s.last.facts.Names
 }
 
 // Nonterminal describes the nonterminal with a name. If there is none, the error
 // suggests the nearest name.
 func (s *Session) Nonterminal(name string) (Nonterminal, error) {
-	if s.last.facts == nil {
-		return Nonterminal{}, ErrNoScheme
+	if err := s.loadScheme(); err != nil {
+		return Nonterminal{}, err
 	}
 	i, err := s.last.facts.Lookup(name)
 	if err != nil {

@@ -32,7 +32,8 @@ func (s *storage) mend(ctx context.Context, err error) bool {
 	if err != nil && !errors.Is(err, persist.ErrFull) {
 		return false
 	}
-	s.resumed, s.damaged = true, true
+	s.resumed, s.damaged, s.loaded = true, true, nil
+	s.document.Distrust()
 	if s.options.Notice != nil {
 		s.options.Notice(fmt.Sprintf("%s: the store was damaged (%v); the facts%s will be derived again",
 			s.options.Store, trouble.Cause, ofSchemes(removed.Damaged)))
@@ -69,6 +70,6 @@ func (s *storage) explain(err error) error {
 
 // recheck derives the facts of the last version again, after mend.
 func (s *Session) recheck(ctx context.Context) error {
-	_, err := s.check(ctx, s.last.name, s.last.text, time.Now())
+	_, err := s.check(ctx, func(ctx context.Context) (*Result, error) { return nil, s.reread(ctx) }, time.Now())
 	return err
 }

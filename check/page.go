@@ -29,7 +29,7 @@ func (s *Session) WriteHTML(ctx context.Context, w io.Writer) error {
 		}
 		result := &s.last.result
 		p := page.Check{
-			File: s.last.name, Verdict: string(result.Verdict), Summary: result.Summary(), Text: s.last.text, Analysis: s.analysis,
+			File: s.last.name, Verdict: string(result.Verdict), Summary: result.Summary(), Text: s.Text(), Analysis: s.analysis,
 			Figures: fmt.Sprintf("Rules: %s. Order: %d.", humanize.Comma(int64(result.Rules)), result.Order),
 		}
 		for _, warning := range result.Warnings {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/base/paged"
 	"infsat-dl/internal/explore/query"
 	"infsat-dl/internal/scheme"
 )
@@ -18,6 +19,7 @@ import (
 // A session is not safe for concurrent use.
 type Session struct {
 	options  Options
+	document *scheme.Document
 	analysis *analysis.Analysis
 	storage  storage
 	last     checked
@@ -28,27 +30,95 @@ type Session struct {
 
 // NewSession returns a session, to be closed after use.
 func NewSession(options Options) *Session {
-	// Facts that are neither edited nor stored need no counts, and are quicker.
-	config := analysis.Config{Editable: !options.Once || options.Store != "", Sets: len(options.Each) > 0}
+	config := analysis.Config{Editable: options.editable(), Sets: len(options.Each) > 0}
 	if options.Exact {
 		config.Without = analysis.Pruning
 	}
 	var badPattern error
 	config.Outcomes, badPattern = options.selection().Compile()
 	a := analysis.New(config)
-	return &Session{options: options, analysis: a, badPattern: badPattern, storage: storage{options: options, analysis: a}}
+	s := &Session{options: options, analysis: a, badPattern: badPattern, storage: storage{options: options, analysis: a}}
+	s.useDocument(0)
+	return s
 }
+
+func (s *Session) useDocument(pieceBytes int) {
+	o := s.options
+	s.document = scheme.NewDocument(o.reading(), scheme.Editing{InPlace: o.editable(), KeepsText: o.Once, PieceBytes: pieceBytes})
+	s.storage.document = s.document
+}
+
+// editable is false for a scheme that is neither edited nor stored, which is quicker to check.
+func (o Options) editable() bool { return !o.Once || o.Store != "" }
 
 // Check checks a version of the scheme, starting from the facts of the last
 // one, or from the store. After bad input the session is as it was before, and
 // after Unknown for a limit, checking the same text again goes on.
 func (s *Session) Check(ctx context.Context, name string, text []byte) (*Result, error) {
+	return s.answer(ctx, name, func(ctx context.Context) (*Result, error) {
+		if s.badPattern != nil {
+			return nil, Errors{{File: name, Message: s.badPattern.Error()}}
+		}
+		if result, err := s.storage.prepare(ctx, name, text, s.resultOnly && !s.options.Certificate); result != nil || err != nil {
+			return result, err
+		}
+		return nil, s.document.Update(ctx, name, text)
+	})
+}
+
+// SetRule checks the version last checked with one nonterminal's rules replaced by
+// rule, such as "Retry k -> b k (send (Retry k)).", or with rule added at the end
+// if the nonterminal is new. The final period may be left out. The rest of the text
+// stays as it is. On a large scheme this is much quicker than a Check of the
+// whole text, and in all else it is the same.
+func (s *Session) SetRule(ctx context.Context, rule string) (*Result, error) {
+	return s.edit(ctx, func(ctx context.Context) error { return s.document.SetRule(ctx, rule) })
+}
+
+// DropRule is like SetRule, but removes the rules of a nonterminal, which no other rule may name.
+func (s *Session) DropRule(ctx context.Context, nonterminal string) (*Result, error) {
+	return s.edit(ctx, func(ctx context.Context) error { return s.document.DropRule(ctx, nonterminal) })
+}
+
+// Text returns a copy of the text last checked, with the edits of SetRule and
+// DropRule. It is nil before the first.
+func (s *Session) Text() []byte {
+	if s.document.Scheme() == nil {
+		return nil
+	}
+	return s.document.Text()
+}
+
+func (s *Session) edit(ctx context.Context, change func(context.Context) error) (*Result, error) {
+	if s.document.Scheme() == nil {
+		return nil, ErrNoScheme
+	}
+	changed := false
+	return s.answer(ctx, s.document.Scheme().File, func(ctx context.Context) (*Result, error) {
+		if changed {
+			return nil, s.reread(ctx) // the store has been mended
+		}
+		err := change(ctx)
+		changed = err == nil
+		return nil, err
+	})
+}
+
+func (s *Session) reread(ctx context.Context) error {
+	return s.document.Update(ctx, s.document.Scheme().File, s.document.Text())
+}
+
+// reading brings a session's document to the version to be checked. It may
+// return that version's stored result instead.
+type reading func(context.Context) (stored *Result, err error)
+
+func (s *Session) answer(ctx context.Context, name string, read reading) (*Result, error) {
 	started := time.Now()
 	limited, stop := s.options.limit(ctx)
 	defer stop()
-	result, err := s.check(limited, name, text, started)
+	result, err := s.check(limited, read, started)
 	if s.storage.mend(limited, err) {
-		result, err = s.check(limited, name, text, started)
+		result, err = s.check(limited, read, started)
 	}
 	if endedBy(limited, err) {
 		result, err = &Result{Verdict: Unknown, Reason: reasonOf(limited)}, nil
@@ -64,28 +134,20 @@ func (s *Session) Check(ctx context.Context, name string, text []byte) (*Result,
 	return result, nil
 }
 
-func (s *Session) check(ctx context.Context, name string, text []byte, started time.Time) (*Result, error) {
+func (s *Session) check(ctx context.Context, readNext reading, started time.Time) (_ *Result, err error) {
+	defer paged.Catch(&err)
 	o := s.options
 	if o.AtMost != nil && (len(o.Each) > 1 || o.AtMost.Sign() < 0) {
 		return nil, errors.New("--at-most needs one letter, and a number that is not negative")
 	}
-	if s.badPattern != nil {
-		return nil, Errors{{File: name, Message: s.badPattern.Error()}}
+	if stored, err := readNext(ctx); stored != nil || err != nil {
+		return stored, err
 	}
-	version := s.storage.versionOf(name, text)
-	if s.resultOnly && !o.Certificate {
-		if result, err := s.storage.recall(ctx, version); result != nil || err != nil {
-			return result, err
-		}
-	}
-	read, err := scheme.Read(ctx, name, text, o.reading())
-	if err != nil {
-		return nil, err
-	}
+	read := s.document.Scheme()
 	s.analysis.Set(read)
 	s.last = checked{}
 	result := describe(read, o)
-	s.storage.begin(version, result)
+	s.storage.begin(result)
 	if err := s.decide(ctx, result, started); endedBy(ctx, err) {
 		// The store or the certificate took too long. What was read still holds.
 		result = describe(read, o)
@@ -95,7 +157,7 @@ func (s *Session) check(ctx context.Context, name string, text []byte, started t
 	}
 	result.Warnings = warningsOf(read, result, o)
 	s.storage.end(result)
-	s.last = checked{name: name, text: text, result: *result, outcome: s.analysis.Outcome(), facts: query.NewFacts(s.analysis)}
+	s.last = checked{name: read.File, result: *result, outcome: s.analysis.Outcome(), facts: query.NewFacts(s.analysis)}
 	return result, nil
 }
 
@@ -119,6 +181,9 @@ func (s *Session) decide(ctx context.Context, result *Result, started time.Time)
 	}
 	result.Stats = s.stats(started)
 	conclude(ctx, result, s.analysis.Scheme(), outcome, s.options)
+	if o.Certificate && outcome.Unbounded {
+		s.analysis.Scheme().Load()
+	}
 	return addEvidence(ctx, result, outcome, s.options)
 }
 

@@ -10,11 +10,14 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"infsat-dl/compile"
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/base/paged"
+	"infsat-dl/internal/scheme"
 	"infsat-dl/persist"
 )
 
@@ -32,24 +35,27 @@ const (
 // storage decides when a session reads and writes its store. Without one it does nothing.
 type storage struct {
 	options  Options
+	document *scheme.Document
 	analysis *analysis.Analysis
 	store    *persist.Store // nil while it is not held
 
 	resumed bool // the analysis has had its chance of stored facts
 	damaged bool // the analysis's facts rest on stored ones that are damaged
-	version version
-	rules   int
-	result  *Result // of version; nil while it is being checked
-	unsaved bool
-	due     time.Time
+	// loaded is the snapshot that the document was restored from, until the analysis has had its chance of it.
+	loaded       *persist.Snapshot
+	loadedFamily string
+	file         string // the absolute path of the version last read
+	sum          string // of its text; empty until it is needed
+	nextSum      string // of the text that is being read, if it is known
+	rules        int
+	result       *Result // of that version; nil while it is being checked
+	unsaved      bool
+	due          time.Time
 }
-
-// version identifies a text and all else that its result depends on.
-type version struct{ file, digest string }
 
 // note is what an entry holds besides its facts.
 type note struct {
-	Version string  `json:"version"`
+	Version string  `json:"version"` // of the text and all else that its result depends on
 	Result  *Result `json:"result,omitempty"`
 }
 
@@ -73,19 +79,23 @@ func (o Options) flags() string {
 	return strings.Join(words, " ")
 }
 
-func (s *storage) key(v version) string { return v.file + "\x00" + s.options.flags() }
+func (s *storage) key(file string) string { return file + "\x00" + s.options.flags() }
 
-func (s *storage) versionOf(name string, text []byte) version {
-	o := s.options
-	if o.Store == "" {
-		return version{}
+func absolute(name string) string {
+	if path, err := filepath.Abs(name); err == nil {
+		return path
 	}
-	if absolute, err := filepath.Abs(name); err == nil {
-		name = absolute
-	}
-	clauses := compile.Fingerprint()
+	return name
+}
+
+func sumOf(text []byte) string {
 	sum := sha256.Sum256(text)
-	return version{name, fmt.Sprint(edition, " ", clauses, " ", o.Full, " ", o.AssumeSafe, " ", o.Max, " ", o.AtMost, " ", hex.EncodeToString(sum[:]))}
+	return hex.EncodeToString(sum[:])
+}
+
+func (s *storage) version(sum string) string {
+	o := s.options
+	return fmt.Sprint(edition, " ", compile.Fingerprint(), " ", o.Full, " ", o.AssumeSafe, " ", o.Max, " ", o.AtMost, " ", sum)
 }
 
 // with runs use on the store, which a shared store is held for and no longer.
@@ -112,29 +122,64 @@ func (s *storage) close() error {
 	return store.Close()
 }
 
-// recall returns the stored result of this very version, if there is one.
-func (s *storage) recall(ctx context.Context, v version) (result *Result, err error) {
-	if s.options.Store == "" || s.damaged {
+// prepare comes before a text is read. If a result will do, and the store has that
+// of this very version, it returns it. Otherwise a session's first text is to be
+// compared with the stored one, so it restores the document.
+func (s *storage) prepare(ctx context.Context, name string, text []byte, resultWillDo bool) (result *Result, err error) {
+	if s.nextSum = ""; s.options.Store == "" || s.damaged || s.document.Scheme() != nil {
 		return nil, nil
 	}
+	// The sum of a large text takes as long as opening the store.
+	var summing sync.WaitGroup
+	defer summing.Wait()
+	if resultWillDo {
+		summing.Go(func() { s.nextSum = sumOf(text) })
+	}
 	err = s.with(ctx, func(store *persist.Store) error {
-		entry, err := store.Get(s.key(v))
+		entry, err := store.Get(s.key(absolute(name)))
+		if entry == nil {
+			return err
+		}
 		var n note
-		if entry != nil && json.Unmarshal(entry.Note, &n) == nil && n.Version == v.digest && n.Result != nil {
+		if summing.Wait(); resultWillDo && json.Unmarshal(entry.Note, &n) == nil && n.Version == s.version(s.nextSum) && n.Result != nil {
 			result = n.Result
 			result.Stats = Stats{Facts: result.Stats.Facts, Reused: result.Stats.Facts}
+			return nil
 		}
+		if s.loaded, err = s.load(store, entry); s.loaded == nil {
+			return err
+		}
+		s.loadedFamily = entry.Family
+		_, err = s.document.Restore(analysis.SchemeSections(s.loaded))
 		return err
 	})
 	return result, err
 }
 
-func (s *storage) begin(v version, described *Result) {
+// load returns an entry's snapshot, or nil if it has none that this release can use.
+func (s *storage) load(store *persist.Store, entry *persist.Entry) (*persist.Snapshot, error) {
+	snapshot, err := store.Load(entry.Key)
+	if err == nil && s.options.ShareStore {
+		err = snapshot.KeepInMemory()
+	}
+	switch {
+	case errors.Is(err, persist.ErrNoFacts), errors.Is(err, eval.ErrOtherProgram):
+		return nil, nil
+	case err != nil:
+		return nil, err
+	}
+	return snapshot, nil
+}
+
+func (s *storage) begin(described *Result) {
 	if s.damaged {
 		s.analysis.DropFacts()
 	}
 	s.unsaved, s.damaged = s.options.Store != "", false
-	s.version, s.rules, s.result, s.due = v, described.Rules, nil, time.Now().Add(checkpointEvery)
+	s.rules, s.result, s.due = described.Rules, nil, time.Now().Add(checkpointEvery)
+	if s.unsaved {
+		s.file, s.sum, s.nextSum = absolute(s.document.Scheme().File), s.nextSum, ""
+	}
 }
 
 func (s *storage) end(result *Result) {
@@ -147,33 +192,32 @@ func (s *storage) resume(ctx context.Context) error {
 	if s.options.Store == "" || s.resumed {
 		return nil
 	}
-	return s.with(ctx, func(store *persist.Store) error {
-		err := s.restore(store)
-		if errors.Is(err, persist.ErrNoFacts) || errors.Is(err, eval.ErrOtherProgram) {
+	snapshot, family := s.loaded, s.analysis.StoreFamily()
+	var err error
+	if s.loaded = nil; snapshot == nil || s.loadedFamily != family {
+		err = s.with(ctx, func(store *persist.Store) (err error) {
+			snapshot, err = s.find(store, family)
+			return err
+		})
+	}
+	if err == nil && snapshot != nil {
+		if err = s.analysis.Restore(snapshot); errors.Is(err, eval.ErrOtherProgram) {
 			err = nil // the facts are derived from nothing
 		}
-		s.resumed = err == nil
-		return err
-	})
+	}
+	s.resumed = err == nil
+	return err
 }
 
-func (s *storage) restore(store *persist.Store) error {
-	family := s.analysis.StoreFamily()
-	entry, err := store.Get(s.key(s.version))
+func (s *storage) find(store *persist.Store, family string) (*persist.Snapshot, error) {
+	entry, err := store.Get(s.key(s.file))
 	if err == nil && (entry == nil || entry.Family != family || len(entry.Sketch) == 0) {
 		entry, err = store.Closest(family, s.analysis.Sketch())
 	}
 	if err != nil || entry == nil {
-		return err
+		return nil, err
 	}
-	snapshot, err := store.Load(entry.Key)
-	if err == nil && s.options.ShareStore {
-		err = snapshot.KeepInMemory()
-	}
-	if err != nil {
-		return err
-	}
-	return s.analysis.Restore(snapshot)
+	return s.load(store, entry)
 }
 
 func (s *storage) checkpoint(ctx context.Context) error {
@@ -210,16 +254,21 @@ func (s *storage) answered() bool {
 	return s.result != nil && (s.result.Verdict != Unknown || s.result.Reason == Unsafe) && !outcome.Cancelled && outcome.Status != eval.RoundLimit
 }
 
-func (s *storage) write(ctx context.Context) error {
+func (s *storage) write(ctx context.Context) (err error) {
+	defer paged.Catch(&err)
+	if s.sum == "" {
+		sum := sha256.New()
+		s.document.WriteText(sum)
+		s.sum = hex.EncodeToString(sum.Sum(nil))
+	}
 	entry := persist.Entry{
-		Key: s.key(s.version), Source: s.version.file, Settings: s.options.flags(), Family: s.analysis.StoreFamily(),
+		Key: s.key(s.file), Source: s.file, Settings: s.options.flags(), Family: s.analysis.StoreFamily(),
 		Outcome: string(Unknown), InputSize: s.rules, Complete: s.answered(),
 	}
-	n := note{Version: s.version.digest}
+	n := note{Version: s.version(s.sum)}
 	if entry.Complete {
 		entry.Outcome, n.Result = string(s.result.Verdict), s.result
 	}
-	var err error
 	if entry.Note, err = json.Marshal(n); err != nil {
 		return err
 	}

@@ -15,10 +15,10 @@ type value = eval.Value
 // tuple, which is reused. A rule that the start cannot reach has none.
 func (p *Program) Facts(rule int) iter.Seq2[string, []eval.Value] {
 	return func(yield func(string, []eval.Value) bool) {
-		if !p.scheme.Rules[rule].Reachable {
+		if !p.scheme.Rule(int32(rule)).Reachable {
 			return
 		}
-		g := grounder{Program: p, rule: &p.scheme.Rules[rule], id: p.idOf(int32(rule)), yield: yield, outcomes: p.table.Mode().Outcomes}
+		g := grounder{Program: p, rule: p.scheme.Rule(int32(rule)), id: p.idOf(int32(rule)), yield: yield, outcomes: p.table.Mode().Outcomes}
 		g.terms()
 		if p.table.Mode().Flow == types.Calls {
 			g.calls()
@@ -177,8 +177,8 @@ func (g *grounder) calls() {
 			case arg.Missing < 2: // a selector has two parameters at least
 			case arg.Kind == scheme.Parameter:
 				operands = append(operands, types.Operand{Position: position, Param: g.position(arg.Head)})
-			case types.Selects(&g.scheme.Rules[arg.Head]) != 0:
-				operands = append(operands, types.Operand{Position: position, Selects: types.Selects(&g.scheme.Rules[arg.Head])})
+			case types.Selects(g.scheme.Rule(arg.Head)) != 0:
+				operands = append(operands, types.Operand{Position: position, Selects: types.Selects(g.scheme.Rule(arg.Head))})
 			}
 		}
 		if node.Kind == scheme.Nonterminal || node.Missing > 0 || len(args) > 0 {

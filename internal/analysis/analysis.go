@@ -65,15 +65,16 @@ type Analysis struct {
 	engine  *eval.Engine // nil until facts are needed
 	synced  bool         // the engine's ground clauses are those of scheme
 
-	ids       []eval.Value // the ID of each reachable rule of scheme
+	ids       []eval.Value // the ID of each rule of scheme; an unreachable one may have noID
 	rules     []int32      // the rule of each ID, or derivation.None
 	directory directory    // if editable
-	callers   *callers     // made when first needed
+	summaries summaries    // if editable
 	stored    stored
 
 	size       int // of the scheme, in nodes
 	freshTypes int // the size of table when facts were last derived from nothing
 	resumed    bool
+	decided    bool // a Decide has ended of itself, since the scheme was set
 	// The engine's counts when the scheme was set.
 	before eval.Stats
 	due    int64 // the count of firings at which to look for a cycle next
@@ -93,10 +94,10 @@ type variant struct {
 // New returns an analysis with no scheme yet.
 func New(config Config) *Analysis { return &Analysis{config: config} }
 
-// Set gives the analysis a scheme, or a new version of its scheme. The work
-// waits for Decide.
+// Set gives the analysis a scheme, or a new version of its scheme, which may be
+// the same one edited in place. The work waits for Decide.
 func (a *Analysis) Set(s *scheme.Scheme) {
-	a.scheme, a.synced, a.outcome = s, false, Outcome{}
+	a.scheme, a.synced, a.decided, a.outcome = s, false, false, Outcome{}
 	if a.engine != nil {
 		a.table.Merged = 0
 		a.before, a.due = a.engine.Stats(), a.engine.Stats().Firings+firstSlice
@@ -161,7 +162,7 @@ func (a *Analysis) wantedMode() types.Mode {
 // startEngine drops all facts.
 func (a *Analysis) startEngine() error {
 	a.table, a.due = types.NewTable(a.wantedMode()), firstSlice
-	a.directory, a.stored, a.callers = directory{}, stored{}, nil
+	a.directory, a.stored, a.summaries = directory{}, stored{}, summaries{}
 	a.before, a.synced, a.resumed, a.freshTypes = eval.Stats{}, false, false, 0
 
 	options := a.program().EvalOptions()

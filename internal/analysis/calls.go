@@ -60,6 +60,7 @@ func (s *search) leavesOutMuch(calls *Analysis) bool {
 
 // passesSelectors reports whether a scheme uses a selector as a value.
 func passesSelectors(s *scheme.Scheme) bool {
+	s.Load()
 	for i := range s.Rules {
 		r := &s.Rules[i]
 		if r.Reachable && slices.ContainsFunc(r.Nodes, func(n scheme.Node) bool {
@@ -116,10 +117,10 @@ func (a *Analysis) secondColumn(relation *eval.Relation, id eval.Value) (eval.Va
 // callers' ground clauses then change too, though their digests do not.
 func (a *Analysis) changesSelectors(changed []eval.Value) bool {
 	return a.variant.flow == types.Calls && slices.ContainsFunc(changed, func(id eval.Value) bool {
-		if a.rules[id] == derivation.None || a.directory.digests[id] == (digest{}) {
+		if a.rules[id] == derivation.None || !a.directory.has(id) {
 			return false // its callers have changed anyway
 		}
 		old, _ := a.secondColumn(a.engine.Relation("selects"), id)
-		return old != types.Selects(&a.scheme.Rules[a.rules[id]])
+		return old != types.Selects(a.scheme.Rule(a.rules[id]))
 	})
 }

@@ -30,6 +30,7 @@ type Goal struct {
 // A cancelled context is an outcome, not an error.
 func (a *Analysis) Decide(ctx context.Context, goal Goal) (Outcome, error) {
 	s := &search{Analysis: a, ctx: ctx, goal: goal, known: Outcome{Status: eval.FiringLimit, Root: derivation.None}}
+	a.decided = false
 	err := s.run()
 	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, eval.ErrAbandoned)) {
 		if s.known.Cancelled, err = true, nil; s.known.Status != eval.Fixpoint {
@@ -39,7 +40,7 @@ func (a *Analysis) Decide(ctx context.Context, goal Goal) (Outcome, error) {
 	if !a.resumed && a.table != nil {
 		a.freshTypes = a.table.Len()
 	}
-	a.outcome = s.known
+	a.outcome, a.decided = s.known, err == nil && !s.known.Cancelled
 	return s.known, err
 }
 
@@ -76,7 +77,7 @@ func (s *search) run() error {
 		if s.hasBudget() {
 			budget = smallBudget
 		}
-		if !s.goal.Full && (s.settled() || int64(sizeOf(s.scheme)) > budget/2) {
+		if !s.goal.Full && (s.settled() || int64(s.scheme.Size()) > budget/2) {
 			return nil
 		}
 	}

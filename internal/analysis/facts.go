@@ -34,7 +34,7 @@ func (a *Analysis) RuleOf(id eval.Value) int32 { return a.rules[id] }
 
 // Rows yields the facts that one rule has in a relation of Clauses.
 func (a *Analysis) Rows(relation string, rule int32) iter.Seq[[]eval.Value] {
-	if !a.HasFacts() || !a.scheme.Rules[rule].Reachable {
+	if !a.HasFacts() || !a.scheme.Rule(rule).Reachable {
 		return func(func([]eval.Value) bool) {}
 	}
 	return a.engine.Relation(relation).RowsIn(a.ids[rule])

@@ -47,8 +47,18 @@ func (a *Analysis) read(ctx context.Context, status eval.Status) (Outcome, error
 		outcome.Root = 0
 	}
 	source := a.source()
+	var keep func(derivation.Summarized) int32
 	if a.config.Editable {
-		source.Summary = a.summaries()
+		if err := a.refreshSummaries(ctx); err != nil {
+			return outcome, err
+		}
+		index := a.newSummaryIndex()
+		if a.summaries.records.Len() > 0 {
+			source.Summary = index.lookup
+		}
+		if status == eval.Fixpoint {
+			keep = index.keep
+		}
 	}
 	graph, err := source.Read(ctx, roots, derivation.Productive)
 	if err != nil {
@@ -76,11 +86,7 @@ func (a *Analysis) read(ctx context.Context, status eval.Status) (Outcome, error
 		outcome.Growth = graph.Growth()
 		return outcome, nil
 	}
-	summarize := a.config.Editable && status == eval.Fixpoint
-	heaviest, summaries := growth.Heaviest(summarize)
-	if summarize {
-		a.summarize(graph, summaries)
-	}
+	heaviest := growth.Heaviest(keep)
 	if len(a.scheme.Letters) == 1 {
 		outcome.AtLeast = cmp.Or(heaviest, new(big.Int))
 	}

@@ -50,7 +50,7 @@ func (a *Analysis) Stages(ctx context.Context, count int64, further bool) iter.S
 				v.doublings = min(v.doublings+step, most)
 			}
 			s := &search{Analysis: &Analysis{config: a.config.oneOff(), scheme: a.Scheme(), variant: v}, ctx: ctx}
-			s.size = sizeOf(s.scheme)
+			s.size = s.scheme.Size()
 			err := s.startAfresh(ctx)
 			for status := eval.FiringLimit; err == nil && status != eval.Fixpoint; {
 				var outcome Outcome

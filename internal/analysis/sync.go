@@ -3,11 +3,9 @@ package analysis
 import (
 	"context"
 	"iter"
-	"slices"
 
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis/derivation"
-	"infsat-dl/internal/scheme"
 )
 
 // sync makes the engine's ground clauses those of the scheme's reachable rules.
@@ -15,25 +13,46 @@ func (a *Analysis) sync(ctx context.Context) error {
 	if a.synced {
 		return nil
 	}
-	a.size, a.callers = sizeOf(a.scheme), nil
+	a.size = a.scheme.Size()
 	if a.canResume() {
-		digests := a.digests()
-		if changed, kept := a.assignIDs(digests); len(changed) <= max(kept, fewRules) && !a.changesSelectors(changed) {
+		changed, inPlace := a.followEdits()
+		if !inPlace {
+			changed = a.assignIDs()
+		}
+		if a.keepsMost(changed) && !a.changesSelectors(changed) {
 			a.resumed = true
-			return a.apply(ctx, changed, digests)
+			return a.resume(ctx, changed, inPlace)
 		}
 	}
 	a.variant = variant{forget: a.variant.forget} // a new scheme may need none of the old one's remedies
 	return a.startAfresh(ctx)
 }
 
-// sizeOf counts the nodes of a scheme.
-func sizeOf(s *scheme.Scheme) int {
-	size := 0
-	for i := range s.Rules {
-		size += len(s.Rules[i].Nodes)
+func (a *Analysis) keepsMost(changed []eval.Value) bool {
+	kept := a.scheme.ReachableRules()
+	for _, id := range changed {
+		if a.rules[id] != derivation.None {
+			kept--
+		}
 	}
-	return size
+	return len(changed) <= max(kept, fewRules)
+}
+
+func (a *Analysis) resume(ctx context.Context, changed []eval.Value, inPlace bool) error {
+	a.summaries.stale = append(a.summaries.stale, changed...)
+	if !inPlace {
+		return a.apply(ctx, changed)
+	}
+	// Half of an edit in place could leave one name with two IDs, so a small one
+	// is finished, and a large one gives up the facts.
+	if len(changed) <= rulesPerLook {
+		ctx = context.WithoutCancel(ctx)
+	}
+	err := a.apply(ctx, changed)
+	if ctx.Err() != nil && !a.synced {
+		a.DropFacts()
+	}
+	return err
 }
 
 // Starting afresh is quicker when most rules have changed, or an eighth of the
@@ -47,20 +66,20 @@ const (
 func (a *Analysis) canResume() bool {
 	return a.config.Editable && a.engine != nil && a.engine.Err() == nil && !a.engine.RanksExhausted() &&
 		a.table.Mode() == a.wantedMode() &&
-		len(a.directory.names) <= 2*len(a.scheme.Rules)+1000 &&
+		len(a.rules) <= 2*len(a.scheme.Rules)+1000 &&
 		(a.freshTypes == 0 || a.table.Len() <= 4*a.freshTypes+100_000)
 }
 
 func (a *Analysis) startAfresh(ctx context.Context) error {
+	a.ids, a.rules = nil, nil
 	if err := a.startEngine(); err != nil {
 		return err
 	}
 	if a.config.Editable {
-		digests := a.digests()
-		changed, _ := a.assignIDs(digests)
-		return a.apply(ctx, changed, digests)
+		return a.apply(ctx, a.assignIDs())
 	}
-	a.ids, a.rules = make([]eval.Value, len(a.scheme.Rules)), a.rules[:0]
+	a.scheme.Load()
+	a.ids = make([]eval.Value, len(a.scheme.Rules))
 	var all []eval.Value
 	for i := range a.scheme.Rules {
 		if a.scheme.Rules[i].Reachable {
@@ -68,49 +87,25 @@ func (a *Analysis) startAfresh(ctx context.Context) error {
 			a.rules, all = append(a.rules, int32(i)), append(all, a.ids[i])
 		}
 	}
-	return a.apply(ctx, all, nil)
+	return a.apply(ctx, all)
 }
 
-// assignIDs gives each reachable rule the ID of its name. It returns the IDs
-// whose ground clauses have to change, and how many stay as they are.
-func (a *Analysis) assignIDs(digests []digest) (changed []eval.Value, kept int) {
-	a.ids = make([]eval.Value, len(a.scheme.Rules))
-	a.rules = slices.Repeat([]int32{derivation.None}, len(a.directory.names))
-	next := eval.Value(0)
-	for i := range a.scheme.Rules {
-		if !a.scheme.Rules[i].Reachable {
-			continue
-		}
-		id := a.directory.idOf(a.scheme.Rules[i].Name, next)
-		if int(id) == len(a.rules) {
-			a.rules = append(a.rules, derivation.None)
-		}
-		a.ids[i], a.rules[id], next = id, int32(i), id+1
-	}
-	for id, rule := range a.rules {
-		switch old := a.directory.digests[id]; {
-		case old != digestOf(digests, rule):
-			changed = append(changed, eval.Value(id))
-		case rule != derivation.None:
-			kept++
-		}
-	}
-	return changed, kept
-}
+// rulesPerLook is how many rules apply takes between looks at its context.
+const rulesPerLook = 1024
 
 // apply replaces the ground clauses of some IDs. If it is cancelled, the
 // directory still says which have been done.
-func (a *Analysis) apply(ctx context.Context, changed []eval.Value, digests []digest) error {
+func (a *Analysis) apply(ctx context.Context, changed []eval.Value) error {
 	program := a.program()
 	for n, id := range changed {
-		if n%1024 == 0 && ctx.Err() != nil {
+		if n%rulesPerLook == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		rule := a.rules[id]
 		facts := func(func(string, []eval.Value) bool) {}
 		if rule != derivation.None {
 			facts = program.Facts(int(rule))
-			a.engine.Expect(id, factsPerNode*len(a.scheme.Rules[rule].Nodes)+4)
+			a.engine.Expect(id, factsPerNode*len(a.scheme.Rule(rule).Nodes)+4)
 		}
 		if a.resumed {
 			a.retractOthers(id, facts)
@@ -119,11 +114,10 @@ func (a *Analysis) apply(ctx context.Context, changed []eval.Value, digests []di
 			a.engine.Relation(relation).Insert(tuple...)
 		}
 		if a.config.Editable {
-			a.directory.digests[id] = digestOf(digests, rule)
-			a.directory.touch(id)
+			a.directory.setDigest(id, a.digestOf(rule))
 		}
 	}
-	a.synced = a.engine.Err() == nil
+	a.synced, a.directory.version = a.engine.Err() == nil, a.scheme.Version()
 	return a.engine.Err()
 }
 

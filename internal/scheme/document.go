@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"hash"
 	"maps"
 	"math/rand/v2"
 	"slices"
 
 	"infsat-dl/internal/base/paged"
+	"infsat-dl/internal/base/source"
 )
 
 // Document is a scheme's text through successive edits. It changes a large
@@ -101,7 +103,21 @@ func (d *Document) adopt(s *Scheme) { d.scheme, d.restored, d.lent = s, nil, fal
 // Text returns a copy of the present text, in its own encoding.
 func (d *Document) Text() []byte {
 	t := &d.scheme.text
-	return t.encoding.Encode(t.join(0, int32(len(t.order))))
+	text := t.join(0, int32(len(t.order)))
+	if t.encoding == (source.Encoding{}) {
+		return text
+	}
+	return t.encoding.Encode(text)
+}
+
+// WriteText writes what Text returns to a hash, without a copy of it all.
+func (d *Document) WriteText(h hash.Hash) {
+	t := &d.scheme.text
+	mark := t.encoding.Encode(nil)
+	_, _ = h.Write(mark) // a hash never fails
+	for _, id := range t.order {
+		_, _ = h.Write(t.encoding.Encode(t.bytesOf(id))[len(mark):])
+	}
 }
 
 // Update gives the document a whole new text. The error is as for Read, or comes

@@ -65,7 +65,7 @@ type Graph struct {
 	Judgments []Judgment
 	firings   []Firing
 	numbers   map[eval.Value][]int32 // one more than a fact's judgment, by its place
-	summaries map[int32]Summary      // of judgments whose firings were left out
+	summaries map[int32]Kept         // of judgments whose firings were left out
 }
 
 // Size returns the number of firings.

@@ -4,8 +4,6 @@ import (
 	"math"
 	"math/big"
 	"math/bits"
-
-	"infsat-dl/internal/scheme"
 )
 
 // count is a natural number that is cheap while it is small.
@@ -47,23 +45,15 @@ func (c count) less(other count) bool {
 	return c.toBig().Cmp(other.toBig()) < 0
 }
 
-// Summary is all that a verdict needs of a typing below which nothing pumps.
-type Summary struct {
-	Duplicated scheme.Letters
-	Value      uint64 // the largest for the first letter
-}
-
-// Summarized is the summary of one Typing of a graph.
-type Summarized struct {
-	Summary
-	Typing int32
-}
-
 // Heaviest returns the largest productivity value of judgment 0, if the graph
 // has one letter and nothing below that judgment pumps; else nil. Above a
 // duplication a value is only a lower bound on the count, and stops at 2^64 - 1.
-// If asked, it also returns the summaries that the graph did not have.
-func (g *Growth) Heaviest(summarize bool) (root *big.Int, summaries []Summarized) {
+// If keep is set, it is given the summaries that the graph did not have, and returns their Refs.
+func (g *Growth) Heaviest(keep func(Summarized) (ref int32)) (root *big.Int) {
+	var summaries *summarizer
+	if keep != nil {
+		summaries = g.newSummarizer(keep)
+	}
 	// A chain of n doublings has values of up to n bits, so each is let go after its last use.
 	uses := make([]int32, len(g.Components))
 	for _, f := range g.Graph.firings {
@@ -79,20 +69,21 @@ func (g *Growth) Heaviest(summarize bool) (root *big.Int, summaries []Summarized
 		if component.grows() {
 			continue
 		}
-		if values[c] = g.weigh(c, values, uses); component.Duplicated != 0 && values[c].big != nil {
+		if values[c] = g.weigh(c, values, uses); keep != nil && values[c].big == nil {
+			summaries.add(c, values[c].small)
+		}
+		if component.Duplicated != 0 && values[c].big != nil {
 			values[c] = count{small: math.MaxUint64}
 		}
 		if c == g.ComponentOf[0] && len(g.Graph.Scheme.Letters) == 1 {
 			root = values[c].toBig()
 		}
-		for _, j := range g.Members(c) {
-			if summarize && g.Graph.Judgments[j].Kind == Typing && len(g.Graph.Firings(j)) > 0 && values[c].big == nil {
-				summaries = append(summaries, Summarized{Summary{component.Duplicated, values[c].small}, j})
-			}
-		}
 	}
-	return root, summaries
+	return root
 }
+
+// gainOfFirst returns what a firing itself adds to the first letter's value.
+func (f Firing) gainOfFirst() uint64 { return uint64(f.Counted&1 + f.Duplicated&1) }
 
 // weigh returns the value that all the members of a component share, as its
 // cycles gain nothing.
@@ -103,7 +94,7 @@ func (g *Growth) weigh(component int32, values []count, uses []int32) count {
 			return count{small: g.Graph.summaries[j].Value}
 		}
 		for _, f := range g.Graph.Firings(j) {
-			value := count{small: uint64(f.Counted&1 + f.Duplicated&1)}
+			value := count{small: f.gainOfFirst()}
 			for side, premise := range f.Premises {
 				if premise == None {
 					break

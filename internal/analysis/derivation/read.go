@@ -18,7 +18,7 @@ type Source struct {
 	Types  *types.Table
 	Rules  []int32 // the index in Scheme.Rules of each rule ID
 	// Summary, if set, spares a Productive reach the typings that it knows.
-	Summary func(typing Judgment) (Summary, bool)
+	Summary func(typing Judgment) (Kept, bool)
 	// Towards, if set, is the growth of an earlier graph of the same facts. On the
 	// way to its cycles, the firings that lead to none are left out.
 	Towards *Growth
@@ -108,7 +108,7 @@ func (r *reader) stopsAt(judgment int32, root bool) bool {
 	}
 	// A nonterminal with no arguments has its typing's summary, and asking for it
 	// here spares loading that rule.
-	if rule := &r.Scheme.Rules[j.Rule]; j.Kind == Judged && int(j.Node) < len(rule.Nodes) {
+	if rule := r.Scheme.Rule(j.Rule); j.Kind == Judged && int(j.Node) < len(rule.Nodes) {
 		if node := rule.Nodes[j.Node]; node.Kind == scheme.Nonterminal && len(rule.Args(node)) == 0 {
 			j = Judgment{Kind: Typing, Rule: node.Head, Node: None, Own: j.Own, Type: j.Type}
 		}
@@ -119,7 +119,7 @@ func (r *reader) stopsAt(judgment int32, root bool) bool {
 	summary, ok := r.Summary(j)
 	if ok {
 		if r.graph.summaries == nil {
-			r.graph.summaries = map[int32]Summary{}
+			r.graph.summaries = map[int32]Kept{}
 		}
 		r.graph.summaries[judgment] = summary
 	}
@@ -148,7 +148,7 @@ func (r *reader) addFiring(head Judgment, premises []eval.Fact) {
 	if further > 0 || r.Types.Letters(envs[0])&r.Types.Letters(envs[1]) != 0 {
 		f.Duplicated = r.Types.Union(envs[0], envs[1]).Duplicated
 	}
-	if nodes := r.Scheme.Rules[head.Rule].Nodes; head.Kind == Judged && int(head.Node) < len(nodes) {
+	if nodes := r.Scheme.Rule(head.Rule).Nodes; head.Kind == Judged && int(head.Node) < len(nodes) {
 		if node := nodes[head.Node]; node.Kind == scheme.TerminalHead {
 			if f.Counted = head.Own; len(premises) > 0 {
 				f.Counted = r.automaton.Counted(r.Scheme.Terminals[node.Head], head.Type, last.Type)

@@ -57,7 +57,7 @@ func (p Printer) Env(env ID, rule int32) string {
 	room := maxText
 	var bindings []string
 	for env != Empty && room > 0 {
-		param := p.Scheme.Rules[rule].Arity - int32(p.Table.First(env).Position)
+		param := p.Scheme.Rule(rule).Arity - int32(p.Table.First(env).Position)
 		var pairs []string
 		pairs, env = p.pairs(env, p.Scheme.ParamSort(rule, param), &room)
 		for _, pair := range pairs {

@@ -82,14 +82,9 @@ const (
 
 // AllowsLinear reports whether every outcome of a scheme is a single branch.
 func AllowsLinear(s *scheme.Scheme) bool {
-	for i := range s.Rules {
-		if !s.Rules[i].Reachable {
-			continue
-		}
-		for _, node := range s.Rules[i].Nodes {
-			if node.Kind == scheme.TerminalHead && s.Terminals[node.Head].All && s.Terminals[node.Head].Arity > 1 {
-				return false
-			}
+	for i, t := range s.Terminals {
+		if t.All && t.Arity > 1 && s.Reaches(int32(i)) {
+			return false
 		}
 	}
 	return true

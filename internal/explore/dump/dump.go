@@ -97,6 +97,9 @@ func (d *detail) rules() {
 		if d.stopped() {
 			return
 		}
+		if rule.Origin == scheme.Removed {
+			continue
+		}
 		d.line(1, rule.Name+" : "+d.scheme.SortText(int32(i)))
 		d.line(1, d.scheme.RuleText(int32(i)))
 	}

@@ -64,14 +64,18 @@ type indexer struct {
 // newIndex indexes some rules first, and then the others in their order, as far as searchBudget allows.
 func newIndex(ctx context.Context, a *analysis.Analysis, first []int32, names *typeNames) (index, error) {
 	x := &indexer{analysis: a, scheme: a.Scheme(), printer: a.Printer(), names: names, numbers: map[typingKey]int{}, room: searchBudget}
-	x.AllRules = len(x.scheme.Rules)
+	for _, rule := range x.scheme.Rules {
+		if rule.Origin != scheme.Removed {
+			x.AllRules++
+		}
+	}
 	indexed := map[int32]bool{}
-	for i := 0; i < len(first)+x.AllRules && x.room > 0; i++ {
+	for i := 0; i < len(first)+len(x.scheme.Rules) && x.room > 0; i++ {
 		rule := int32(i - len(first))
 		if rule < 0 {
 			rule = first[i]
 		}
-		if indexed[rule] {
+		if indexed[rule] || x.scheme.Rules[rule].Origin == scheme.Removed {
 			continue
 		}
 		indexed[rule] = true

@@ -61,7 +61,7 @@ func (f *Facts) typings(rule int32) []analysis.Typing {
 
 func (f *Facts) allRules(yield func(int32) bool) {
 	for rule := range int32(len(f.scheme.Rules)) {
-		if !yield(rule) {
+		if f.scheme.Rules[rule].Origin != scheme.Removed && !yield(rule) {
 			return
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/scheme"
 )
 
 // Typings is a copy of T_G, which outlasts the edits that follow.
@@ -28,12 +29,24 @@ func (f *Facts) Typings(ctx context.Context) (*Typings, error) {
 // Without returns, as sorted rows of typed, the typings that other lacks.
 func (t *Typings) Without(other *Typings) [][]string {
 	var rows [][]string
+	here, there := t.notation.scheme, other.notation.scheme
+	sameSorts := map[[2]scheme.Sort]bool{}
 	for i, typings := range t.byRule {
+		if len(typings) == 0 {
+			continue
+		}
 		rule, known := int32(i), map[[2]string]bool{}
-		if same, ok := other.notation.scheme.Lookup(t.notation.name(rule)); ok {
-			// Most rules are untouched by an edit, and need not be printed.
-			if t.notation.printer.Table == other.notation.printer.Table && slices.Equal(typings, other.byRule[same]) &&
-				t.notation.scheme.SortText(rule) == other.notation.scheme.SortText(same) {
+		// Most rules are untouched by an edit, and need be neither looked up nor printed.
+		same, ok := rule, i < len(there.Rules) && there.Rules[i].Name == here.Rules[i].Name
+		if !ok {
+			same, ok = there.Lookup(here.Rules[i].Name)
+		}
+		if ok {
+			sorts := [2]scheme.Sort{here.RuleSort(rule), there.RuleSort(same)}
+			if _, compared := sameSorts[sorts]; !compared {
+				sameSorts[sorts] = here.SortText(rule) == there.SortText(same)
+			}
+			if t.notation.printer.Table == other.notation.printer.Table && slices.Equal(typings, other.byRule[same]) && sameSorts[sorts] {
 				continue
 			}
 			for _, typing := range other.byRule[same] {

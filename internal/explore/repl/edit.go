@@ -1,6 +1,7 @@
 package repl
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"strings"
@@ -13,11 +14,9 @@ import (
 )
 
 func (r *repl) set(ctx context.Context, rule string) error {
-	text, err := scheme.SetRule(r.current.text, rule)
-	if err != nil {
-		return err
-	}
-	return r.edit(ctx, text, ":set "+source.Clip(strings.Join(strings.Fields(rule), " "), 60))
+	return r.edit(ctx, ":set "+source.Clip(strings.Join(strings.Fields(rule), " "), 60), func(ctx context.Context) (*check.Result, error) {
+		return r.session.SetRule(ctx, rule)
+	})
 }
 
 func (r *repl) terminal(ctx context.Context, declaration string) error {
@@ -25,21 +24,20 @@ func (r *repl) terminal(ctx context.Context, declaration string) error {
 	if err != nil {
 		return err
 	}
-	return r.edit(ctx, text, ":terminal "+source.Clip(declaration, 60))
+	return r.edit(ctx, ":terminal "+source.Clip(declaration, 60), func(ctx context.Context) (*check.Result, error) {
+		return r.session.Check(ctx, r.current.path, text)
+	})
 }
 
 func (r *repl) drop(ctx context.Context, name string) error {
 	name = bareName(name)
-	text, err := scheme.DropRule(r.current.text, name)
-	if err != nil {
-		return err
-	}
-	return r.edit(ctx, text, ":drop "+name)
+	return r.edit(ctx, ":drop "+name, func(ctx context.Context) (*check.Result, error) { return r.session.DropRule(ctx, name) })
 }
 
-func (r *repl) edit(ctx context.Context, text []byte, madeBy string) error {
+// edit moves on to the version that apply makes of the session's.
+func (r *repl) edit(ctx context.Context, madeBy string, apply func(context.Context) (*check.Result, error)) error {
 	v, adopted := r.current, false
-	v.text, v.madeBy = keepComments(v.text, text), madeBy
+	v.madeBy, v.edit = madeBy, apply
 	err := r.advance(ctx, v, func() { adopted = true })
 	if err != nil && !adopted {
 		return fmt.Errorf("%w\nthe scheme is as it was", err)
@@ -74,4 +72,28 @@ func (r *repl) listTypings(sign string, rows []check.Typing) {
 	if len(rows) > shownChanges {
 		r.printf("  %s … and %s more", sign, humanize.Comma(int64(len(rows)-shownChanges)))
 	}
+}
+
+// checkEdit makes an edit in the session, and returns its result and the new text.
+func (r *repl) checkEdit(ctx context.Context, apply func(context.Context) (*check.Result, error)) (*check.Result, []byte, error) {
+	// A store's failure may have left the session at a version that was not adopted.
+	if !bytes.Equal(r.session.Text(), r.current.text) {
+		if result, err := r.session.Check(ctx, r.current.path, r.current.text); err != nil || result.Rules == 0 {
+			return result, nil, err
+		}
+	}
+	result, err := apply(ctx)
+	if err != nil || result.Rules == 0 {
+		return result, nil, err
+	}
+	edited := r.session.Text()
+	text := keepComments(r.current.text, edited)
+	if len(text) != len(edited) {
+		// The comments move the lines, but the work was that of the edit.
+		work := result.Stats
+		if result, err = r.session.Check(ctx, r.current.path, text); err == nil {
+			result.Stats = work
+		}
+	}
+	return result, text, err
 }

@@ -24,6 +24,8 @@ type version struct {
 	options check.Options
 	text    []byte
 	madeBy  string // the command
+	// edit, if set, has yet to make this version from the current one, whose text it still has.
+	edit func(context.Context) (*check.Result, error)
 }
 
 // workspace is the scheme in hand.
@@ -62,7 +64,14 @@ func (r *repl) adopt(ctx context.Context, v version) error {
 		o.Full, o.Store, o.ShareStore, o.Progress = true, r.Options.Store, true, r.progress.Update
 		session = check.NewSession(o)
 	}
-	result, err := session.Check(ctx, v.path, v.text)
+	var result *check.Result
+	var err error
+	if v.edit != nil {
+		result, v.text, err = r.checkEdit(ctx, v.edit)
+		v.edit = nil
+	} else {
+		result, err = session.Check(ctx, v.path, v.text)
+	}
 	r.progress.Clear()
 	if err == nil && result.Rules == 0 {
 		err = fmt.Errorf("%w before %s was analysed", context.Cause(ctx), v.path)
@@ -139,7 +148,7 @@ func (r *repl) change(ctx context.Context, v version, adopted func()) error {
 func (r *repl) advance(ctx context.Context, v version, adopted func()) error {
 	previous, loaded := r.current, r.loaded()
 	return r.change(ctx, v, func() {
-		if same := v.sameQuestion(previous) && bytes.Equal(v.text, previous.text); loaded && !same {
+		if same := v.sameQuestion(previous) && bytes.Equal(r.current.text, previous.text); loaded && !same {
 			r.earlier = append(r.earlier, previous)
 		} else if loaded {
 			r.current.madeBy = previous.madeBy
