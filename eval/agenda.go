@@ -9,15 +9,25 @@ type stratum struct {
 	best          bestFirst
 }
 
-// round holds the pending facts of one stratum up to one cost. It works them
-// off one partition at a time, and turns next to the partition that became
-// ready last, so that most of what a join reads is in the cache.
+// round is the work on the pending facts of one stratum up to one cost.
 type round struct {
 	stratum *stratum // nil between rounds
 	cost    uint16
+	// spread says that each fact is in the backlog of its partition's owner.
+	// Otherwise the main worker has them all.
+	spread bool
+	// alone says that no fact of the stratum can be joined while other workers run.
+	alone bool
+}
+
+// backlog holds one worker's facts of the round. It hands them out one partition
+// at a time, and turns next to the partition that became ready last, so that most
+// of what a join reads is in the cache.
+type backlog struct {
+	size    int
 	current *partition
 	near    queue        // the facts of current
-	ready   []*partition // the other partitions that have facts in this round
+	ready   []*partition // the other partitions that have facts here
 	nodes   []listNode   // the facts of those, as one linked list each; 0 ends a list
 	free    uint32       // the list of unused nodes
 }
@@ -28,80 +38,95 @@ type listNode struct {
 	cost      uint16
 }
 
-func (e *Engine) enqueue(p *partition, r *Relation, ref uint32) {
+func (w *worker) enqueue(p *partition, r *Relation, ref uint32) {
 	p.words[ref] |= pending
-	if r.preference != nil {
-		key := r.readRow(p, ref, r.tuple)[r.preference.column] ^ r.preference.flip
-		e.strata[r.stratum].best.push(Fact{p, ref}, key)
-		e.lowest = min(e.lowest, r.stratum)
+	local := w.of(r)
+	switch {
+	case w.together && (r.preference != nil || &w.strata[r.stratum] != w.team.stratum):
+		w.unqueued = append(w.unqueued, Fact{p, ref})
+	case r.preference != nil:
+		key := r.readRow(p, ref, local.tuple)[r.preference.column] ^ r.preference.flip
+		w.strata[r.stratum].best.push(Fact{p, ref}, key)
+		w.lowest = min(w.lowest, r.stratum)
+	case local.cost != nil:
+		w.push(r.stratum, queued{p, ref, uint16(max(0, min(local.cost(r.readRow(p, ref, local.tuple)), maxCost)))})
+	default:
+		w.push(r.stratum, queued{partition: p, ref: ref})
+	}
+}
+
+func (w *worker) push(stratum int, f queued) {
+	s := &w.strata[stratum]
+	switch inRound := s == w.round.stratum && f.cost <= w.round.cost; {
+	case inRound && w.round.spread && !w.together:
+		w.ownerOf(f.partition).backlog.push(f)
+	case inRound:
+		w.backlog.push(f)
+	case w.together:
+		w.later = append(w.later, f)
+	default:
+		s.waiting.push(f)
+		w.lowest = min(w.lowest, stratum)
+	}
+}
+
+func (b *backlog) push(f queued) {
+	b.size++
+	p := f.partition
+	if p == b.current {
+		b.near.push(f)
 		return
 	}
-	f := queued{partition: p, ref: ref}
-	if r.cost != nil {
-		f.cost = uint16(max(0, min(r.cost(r.readRow(p, ref, r.tuple)), maxCost)))
-	}
-	e.push(r.stratum, f)
-}
-
-func (e *Engine) push(stratum int, f queued) {
-	switch s := &e.strata[stratum]; {
-	case s != e.round.stratum || f.cost > e.round.cost:
-		s.waiting.push(f)
-		e.lowest = min(e.lowest, stratum)
-	case f.partition == e.round.current:
-		e.round.near.push(f)
-	default:
-		e.round.addToList(f)
-	}
-}
-
-func (r *round) addToList(f queued) {
-	p := f.partition
 	if p.firstQueued == 0 {
-		r.ready = append(r.ready, p)
+		b.ready = append(b.ready, p)
 	}
-	at := r.free
+	at := b.free
 	if at == 0 {
-		at, r.nodes = uint32(len(r.nodes)), append(r.nodes, listNode{})
+		at, b.nodes = uint32(len(b.nodes)), append(b.nodes, listNode{})
 	}
-	r.free, r.nodes[at] = r.nodes[at].next, listNode{f.ref, p.firstQueued, f.cost}
+	b.free, b.nodes[at] = b.nodes[at].next, listNode{f.ref, p.firstQueued, f.cost}
 	p.firstQueued = at
 }
 
-// begin starts a round on the cheapest facts of a stratum that has some.
-func (r *round) begin(s *stratum) {
-	r.stratum, r.cost, r.current = s, uint16(s.waiting.cheapest()), nil
-	r.nodes, r.free = append(r.nodes[:0], listNode{}), 0
-	for s.waiting.size > 0 && s.waiting.cheapest() == int(r.cost) {
-		r.addToList(s.waiting.take())
-	}
-}
-
-// next returns the round's next fact, or ends the round.
-func (r *round) next() (queued, bool) {
-	if r.near.size == 0 {
-		if len(r.ready) == 0 {
-			r.stratum = nil
-			return queued{}, false
-		}
-		p := r.ready[len(r.ready)-1]
-		r.current, r.ready = p, r.ready[:len(r.ready)-1]
+// take returns the next fact of a backlog that is not empty.
+func (b *backlog) take() queued {
+	if b.size--; b.near.size == 0 {
+		p := b.ready[len(b.ready)-1]
+		b.current, b.ready = p, b.ready[:len(b.ready)-1]
 		for p.firstQueued != 0 {
-			l := &r.nodes[p.firstQueued]
-			r.near.push(queued{p, l.ref, l.cost})
-			p.firstQueued, l.next, r.free = l.next, r.free, p.firstQueued
+			l := &b.nodes[p.firstQueued]
+			b.near.push(queued{p, l.ref, l.cost})
+			p.firstQueued, l.next, b.free = l.next, b.free, p.firstQueued
 		}
 	}
-	return r.near.take(), true
+	return b.near.take()
 }
 
-// abandon gives the round's facts back to their stratum.
-func (r *round) abandon() {
-	for s := r.stratum; s != nil; {
-		f, ok := r.next()
-		if !ok {
-			return
-		}
-		s.waiting.push(f)
+// reset prepares an empty backlog for new facts.
+func (b *backlog) reset() { b.current, b.nodes, b.free = nil, append(b.nodes[:0], listNode{}), 0 }
+
+// beginRound starts a round on the cheapest facts of a stratum that has some.
+func (w *worker) beginRound(s *stratum) {
+	w.round = round{stratum: s, cost: uint16(s.waiting.cheapest())}
+	w.backlog.reset()
+	if w.options.Jobs > 1 && s.waiting.cheapestCount() >= w.options.Grain {
+		w.spreadRound()
 	}
+	for s.waiting.size > 0 && s.waiting.cheapest() == int(w.round.cost) {
+		if f := s.waiting.take(); w.round.spread {
+			w.ownerOf(f.partition).backlog.push(f)
+		} else {
+			w.backlog.push(f)
+		}
+	}
+}
+
+// abandonRound gives the round's facts back to their stratum.
+func (e *Engine) abandonRound() {
+	for _, w := range e.team.workers {
+		for w.backlog.size > 0 {
+			e.round.stratum.waiting.push(w.backlog.take())
+		}
+	}
+	e.round = round{}
 }

@@ -26,7 +26,6 @@ type literal struct {
 	relation *Relation
 	op       string
 	symbolic bool // a comparison orders symbols, not numbers
-	functor  Functor
 	body     []*literal
 	target   variable // what an aggregate folds
 	// late literals wait until nothing else can run: the head's terms, which
@@ -48,9 +47,9 @@ type clause struct {
 	variables int
 	constants map[variable]Value
 
-	started   bool // its firings over the visible facts have all been made
-	connected bool // the relations that it reads know of it
-	whole     *plan
+	started   bool  // its firings over the visible facts have all been made
+	connected bool  // the relations that it reads know of it
+	whole     plans // that start from nothing
 }
 
 func (c *clause) fresh() variable {
@@ -177,11 +176,7 @@ func (f *flattener) term(source datalog.Term) variable {
 		divides := t.Op == "/" || t.Op == "%" || t.Op == "^"
 		return f.computed(&literal{kind: arithmetic, op: t.Op, pos: t.Pos, late: f.late || divides}, t.Left, t.Right)
 	case *datalog.Call:
-		l := &literal{kind: call, op: t.Functor, pos: t.Pos, late: f.late}
-		if l.functor = f.engine.builtin(f.clause, l); l.functor == nil {
-			l.functor = f.engine.options.Functors[t.Functor]
-		}
-		return f.computed(l, t.Args...)
+		return f.computed(&literal{kind: call, op: t.Functor, pos: t.Pos, late: f.late}, t.Args...)
 	case *datalog.Aggregate:
 		l := &literal{kind: aggregate, op: t.Op}
 		f.aggregates = append(f.aggregates, func() { f.aggregate(l, t) })

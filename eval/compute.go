@@ -32,7 +32,7 @@ func (b *planner) compare(l *literal) link {
 	if op == ">" || op == ">=" {
 		x, y = y, x
 	}
-	strict, symbols := len(op) == 1, &b.engine.Symbols
+	strict, symbols := len(op) == 1, &b.worker.Symbols
 	return func(next step) step {
 		switch {
 		case op == "!=":
@@ -62,7 +62,7 @@ func (b *planner) differ(l *literal) link {
 // result returns the register that l writes, and wraps the rest of the plan in
 // a test if l's result was already bound.
 func (b *planner) result(l *literal) (*Value, link) {
-	out := new(Value)
+	out := b.worker.newRegister()
 	if bound := b.registers[l.result]; bound != nil {
 		return out, same(out, bound)
 	}
@@ -71,22 +71,22 @@ func (b *planner) result(l *literal) (*Value, link) {
 }
 
 func (b *planner) compute(l *literal) link {
-	zero := new(Value)
+	zero := b.worker.newRegister()
 	args := append(b.registersOf(l.args), zero, zero, zero)
-	x, y, z, w := args[0], args[1], args[2], args[3]
+	x, y, z, u := args[0], args[1], args[2], args[3]
 	out, guard := b.result(l)
-	e, c, functor, operation := b.engine, b.clause, l.functor, operator(l.op)
+	w, c, functor, operation := b.worker, b.clause, b.worker.functor(b.clause, l), operator(l.op)
 	return func(next step) step {
 		next = guard(next)
 		switch {
 		case l.kind == call:
-			return func() bool { *out = functor(*x, *y, *z, *w); return next() }
+			return func() bool { *out = functor(*x, *y, *z, *u); return next() }
 		case l.op == "bor":
 			return func() bool { *out = *x | *y; return next() }
 		case l.op == "/" || l.op == "%":
 			return func() bool {
 				if *y == 0 {
-					return e.fail(c.errorAt(l, "division by zero"))
+					return w.fail(c.errorAt(l, "division by zero"))
 				}
 				*out = Value(operation(int32(*x), int32(*y)))
 				return next()
@@ -141,6 +141,7 @@ func power(base, exponent int32) int32 {
 
 // fold links an aggregate: a plan of its own that runs to its end each time.
 func (b *planner) fold(l *literal) link {
+	b.hasRead = true // only an atom of the clause itself can divide its work
 	links := b.order(l.body)
 	target, operation := b.registers[l.target], operator(l.op)
 	out, guard := b.result(l)

@@ -118,27 +118,27 @@ func (c *encoder) encodeFirings(e *Engine, out []byte, p *partition, firing uint
 	return out
 }
 
-func (e *Engine) decode(p *partition, data []byte) error {
+func (w *worker) decode(p *partition, data []byte) error {
 	in := wire.NewReader(data)
 	rows := make([]uint32, in.Count())
 	p.reserve(12*len(rows)+16, len(rows)+4)
 	rank := uint32(0)
 	for i := range rows {
-		code := in.Below(len(e.relations) << 1)
-		r := e.relations[code>>1]
+		code := in.Below(len(w.relations) << 1)
+		r := w.relations[code>>1]
 		state := r.usualState()
 		if code&1 != 0 {
 			state = rowState{in.Next() << lifeShift & kept, in.Next(), in.Next()}
 		}
 		flags := state.flags
-		columns := r.key[:len(r.stored)]
+		columns := w.of(r).key[:len(r.stored)]
 		for c := range columns {
 			columns[c] = in.Next()
 		}
 		if in.Failed() {
 			return in.Err()
 		}
-		rows[i] = e.intern(p, r, hashOf(r.seed, columns), columns)
+		rows[i] = w.intern(p, r, hashOf(r.seed, columns), columns)
 		row := p.words[rows[i]:]
 		row[0] |= flags
 		row[r.countAt] = state.count
@@ -153,15 +153,15 @@ func (e *Engine) decode(p *partition, data []byte) error {
 			row[r.rankAt] = rank
 		}
 		if flags&pending != 0 {
-			e.enqueue(p, r, rows[i])
+			w.enqueue(p, r, rows[i])
 		}
 	}
 	for _, ref := range rows {
-		r := e.relations[p.words[ref]&idMask]
+		r := w.relations[p.words[ref]&idMask]
 		for more := r.traced; more; {
 			code := in.Below((maxRecord - 1) << 1)
 			if more = code&1 != 0; code >= 2 {
-				e.decodePremises(in, e.newFiring(p, r, ref, code>>1-1), rows)
+				w.decodePremises(in, w.newFiring(p, r, ref, code>>1-1), rows)
 			}
 		}
 	}

@@ -1,10 +1,13 @@
 package eval
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"sync"
 
 	"infsat-dl/datalog"
+	"infsat-dl/internal/base/stable"
 )
 
 // Value is what a column holds: a symbol's ID from Symbols.Intern, or the bits of
@@ -36,6 +39,17 @@ type Options struct {
 	// relations that depend on each other. A cost is clamped to lie from 0 to 1023,
 	// and a relation that is not named costs nothing. The tuple is reused.
 	Costs map[string]func(tuple []Value) int
+
+	// Jobs is how many goroutines may share the work of a large Run; zero means one.
+	// It changes no fixpoint, but above one the order of work is not repeatable.
+	Jobs int
+	// Fork, if set, returns Functors and Costs for one more goroutine, which calls them
+	// while the others call theirs. Without it, calls never overlap, which may leave
+	// little to gain from Jobs. The costs of one partition's facts never overlap.
+	Fork func() (functors map[string]Functor, costs map[string]func(tuple []Value) int)
+	// Grain is the fewest pending facts, or partitions to scan, that are worth sharing
+	// out among the jobs. Zero means 512, which suits functors that are quick.
+	Grain int
 }
 
 // Stats count an engine's contents and work.
@@ -65,33 +79,28 @@ type Engine struct {
 	sharedIndexes int          // how many indexes the partitioned relations have
 	backing       backing
 	revision      Revision
-	rederived     []*partition
-	sets          []*setEntry
+	sets          stable.List[setEntry]
 
-	topRank    uint32 // the highest rank of any fact
+	main *worker // does all the work that is not shared out
+	team team
+
 	pass       uint32 // numbers the deletion passes
 	rederiving bool
 	rechecks   map[recheck]struct{}
-	// The join in progress: its first fact, and whether it takes firings back.
-	trigger    Fact
-	retracting bool
-	delta      intSet  // the new values of trigger, if it is a set row
-	premises   []Fact  // scratch
-	values     []Value // scratch
+	premises   []Fact // scratch
 
 	runState runState
-	stats    Stats
 	ran      bool
-	err      error // once set, the facts are incomplete for good
 }
 
 // ErrTooLarge reports that one partition, or one unpartitioned relation, has
 // outgrown its 2 GiB, or that an incremental engine has run out of ranks.
-var ErrTooLarge = errors.New("past the evaluator's limits: 2 GiB for one partition or relation, and 500 million facts that can be edited")
+var ErrTooLarge = errors.New("past the evaluator's limits: 2 GiB for one partition or relation, and 1.7 billion facts that can be edited")
 
 // New checks a program and prepares an engine for it, with no facts yet. The facts
 // written in the program come with the first Run. .input and .output have no effect.
 func New(program *datalog.Program, options Options) (*Engine, error) {
+	options.Jobs, options.Grain = min(max(options.Jobs, 1), maxJobs), cmp.Or(max(options.Grain, 0), defaultGrain)
 	e := &Engine{program: program, options: options, byName: make(map[string]*Relation, len(program.Relations))}
 	for _, f := range program.Functors {
 		if options.Functors[f.Name] == nil {
@@ -120,9 +129,7 @@ func New(program *datalog.Program, options Options) (*Engine, error) {
 	for _, name := range options.Traced {
 		e.byName[name].traced = true
 	}
-	for name, cost := range options.Costs {
-		e.byName[name].cost = cost
-	}
+	e.main = e.addWorker(options.Functors, options.Costs)
 	for _, c := range program.Clauses {
 		e.clauses = append(e.clauses, e.flatten(program.File, c))
 	}
@@ -141,39 +148,38 @@ func New(program *datalog.Program, options Options) (*Engine, error) {
 func (e *Engine) Relation(name string) *Relation { return e.byName[name] }
 
 // Stats returns the counts so far.
-func (e *Engine) Stats() Stats { return e.stats }
+func (e *Engine) Stats() Stats { return e.main.stats }
 
 // Err returns the error that broke the engine, if any. Reading facts can break
 // it too, when a stored partition fails to load.
-func (e *Engine) Err() error { return e.err }
+func (e *Engine) Err() error { return e.main.err }
 
-// fail breaks the engine and returns false, which ends the join in progress.
-func (e *Engine) fail(err error) bool {
-	if e.err == nil {
-		e.err = err
-	}
-	return false
-}
-
-// Symbols gives strings their IDs, which count from 0.
+// Symbols gives strings their IDs, which count from 0. It is safe for concurrent use.
 type Symbols struct {
+	lock  sync.Mutex
 	ids   map[string]Value
-	names []string
+	names stable.List[string]
 }
 
 // Intern returns the ID of name, making one if need be.
 func (s *Symbols) Intern(name string) Value {
+	s.lock.Lock()
+	defer s.lock.Unlock()
 	id, ok := s.ids[name]
 	if !ok {
 		if s.ids == nil {
 			s.ids = map[string]Value{}
 		}
-		id = Value(len(s.names))
+		id = s.names.Append(name)
 		s.ids[name] = id
-		s.names = append(s.names, name)
 	}
 	return id
 }
 
 // Name returns the string of an ID that Intern gave. Any other ID is a panic.
-func (s *Symbols) Name(id Value) string { return s.names[id] }
+func (s *Symbols) Name(id Value) string {
+	if int(id) >= s.names.Len() {
+		panic(fmt.Sprintf("eval: %d is not an ID from Symbols.Intern", id))
+	}
+	return *s.names.At(id)
+}

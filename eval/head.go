@@ -19,12 +19,12 @@ func (b *planner) premises() premises {
 			continue
 		}
 		if b.needsRank(l) {
-			all.ranks = append(all.ranks, &b.matches[l].rank)
+			all.ranks = append(all.ranks, b.matches[l].rank)
 		}
 		switch {
 		case !l.relation.traced:
 		case b.isLocal(l):
-			all.record = append(all.record, &b.matches[l].ref)
+			all.record = append(all.record, b.matches[l].ref)
 		default:
 			marker := foreign | l.relation.id
 			all.record = append(append(all.record, &marker), b.registersOf(l.args)...)
@@ -55,70 +55,80 @@ func (c *clause) soleAtom() *literal {
 
 // head makes the last step of a plan.
 func (b *planner) head(from premises) step {
-	e, r, registers := b.engine, b.clause.head.relation, b.registersOf(b.clause.head.args)
+	w, r, registers := b.worker, b.clause.head.relation, b.registersOf(b.clause.head.args)
 	if r.inline {
-		return e.passOn(r, registers, from)
+		return b.passOn(r, registers, from)
 	}
-	var where *Value
-	if r.own == nil {
-		where = registers[0]
-	}
-	stored, columns := make([]*Value, len(r.stored)), make([]Value, len(r.stored))
+	home := b.homeOf(r, b.clause.head.args)
+	where, mayBeForeign := home.value, home != b.home || b.plan.division == byRow
+	stored, columns := make([]*Value, len(r.stored)), w.scratch(len(r.stored))
 	for i, c := range r.stored {
 		stored[i] = registers[c]
 	}
 	if r.setColumn >= 0 {
 		value, carried := registers[r.setColumn], b.carried
 		return func() bool {
-			e.stats.Firings++
-			p := e.partitionAt(r, where)
-			ref := e.intern(p, r, gather(columns, stored, r.seed), columns)
-			if carried != nil {
-				e.addValues(p, r, ref, *carried)
-			} else {
-				e.addValue(p, r, ref, *value)
+			w.stats.Firings++
+			if mayBeForeign && w.together {
+				if owner := w.ownerAt(r, where); owner != w.id {
+					return w.sendValues(owner, r, registers, carried)
+				}
 			}
-			return e.err == nil
+			p := w.partitionAt(r, where)
+			ref := w.intern(p, r, gather(columns, stored, r.seed), columns)
+			if carried != nil {
+				w.addValues(p, r, ref, *carried)
+			} else {
+				w.addValue(p, r, ref, *value)
+			}
+			return w.err == nil
 		}
 	}
 	return func() bool {
-		p := e.partitionAt(r, where)
-		ref := e.intern(p, r, gather(columns, stored, r.seed), columns)
 		premiseRank := uint32(0)
 		for _, rank := range from.ranks {
 			premiseRank = max(premiseRank, *rank)
 		}
-		if e.retracting {
-			if r.traced {
-				e.forgetFiring(p, r, ref, from.record)
+		if mayBeForeign && w.together {
+			if owner := w.ownerAt(r, where); owner != w.id {
+				w.stats.Firings++
+				return w.sendFiring(owner, r, registers, premiseRank, from.record)
 			}
-			e.withdraw(p, r, ref, premiseRank)
+		}
+		p := w.partitionAt(r, where)
+		ref := w.intern(p, r, gather(columns, stored, r.seed), columns)
+		if w.retracting {
+			if r.traced {
+				w.forgetFiring(p, r, ref, from.record)
+			}
+			w.withdraw(p, r, ref, premiseRank)
 			return true
 		}
-		e.stats.Firings++
+		w.stats.Firings++
 		if r.traced {
-			e.recordFiring(p, r, ref, from.record)
+			w.recordFiring(p, r, ref, from.record)
 		}
-		e.support(p, r, ref, premiseRank)
-		return e.err == nil
+		w.support(p, r, ref, premiseRank)
+		return w.err == nil
 	}
 }
 
 // passOn hands a tuple of an inline relation to each clause that reads it.
-func (e *Engine) passOn(r *Relation, tuple []*Value, from premises) step {
+func (b *planner) passOn(r *Relation, tuple []*Value, from premises) step {
 	var tails []step
 	for _, c := range r.consumers {
-		b, atom := e.newPlanner(c), c.soleAtom()
+		reader, atom := b.worker.newPlanner(c), c.soleAtom()
+		reader.plan, reader.home = b.plan, b.home
 		var links []link
 		for i, v := range atom.args {
-			if b.registers[v] == nil {
-				b.registers[v] = tuple[i]
+			if reader.registers[v] == nil {
+				reader.registers[v] = tuple[i]
 			} else {
-				links = append(links, same(b.registers[v], tuple[i]))
+				links = append(links, same(reader.registers[v], tuple[i]))
 			}
 		}
-		links = append(links, b.order(without(c.body, atom))...)
-		tails = append(tails, chain(links, b.head(from)))
+		links = append(links, reader.order(without(c.body, atom))...)
+		tails = append(tails, chain(links, reader.head(from)))
 	}
 	return func() bool {
 		for _, tail := range tails {

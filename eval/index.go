@@ -23,12 +23,17 @@ type index struct {
 
 // computedKey is the last part of an index's key: a functor's result on a column.
 type computedKey struct {
-	name    string // empty for none
-	offset  uint32
-	functor Functor
+	name     string // empty for none
+	offset   uint32
+	functors []Functor // by worker, each found on first use
 }
 
-func (l *computedKey) of(row []uint32) Value { return l.functor(row[l.offset], 0, 0, 0) }
+func (k *computedKey) of(w *worker, row []uint32) Value {
+	if k.functors[w.id] == nil {
+		k.functors[w.id] = w.functor(nil, &literal{op: k.name})
+	}
+	return k.functors[w.id](row[k.offset], 0, 0, 0)
+}
 
 // indexOn returns an index on as many of these row offsets as can be had, or nil.
 func (e *Engine) indexOn(r *Relation, offsets []uint32, computed computedKey) *index {
@@ -55,13 +60,13 @@ func (e *Engine) indexOn(r *Relation, offsets []uint32, computed computedKey) *i
 	return x
 }
 
-func (x *index) hashRow(row []uint32) uint64 {
+func (x *index) hashRow(w *worker, row []uint32) uint64 {
 	hash := x.seed
 	for _, o := range x.offsets {
 		hash = mix(hash, row[o])
 	}
-	if x.computed.functor != nil {
-		hash = mix(hash, x.computed.of(row))
+	if x.computed.functors != nil {
+		hash = mix(hash, x.computed.of(w, row))
 	}
 	return hash
 }
@@ -76,7 +81,7 @@ func (p *partition) firstRow(ref uint32) uint32 {
 
 // findSet returns the set of rows with this key and its slot, or 0 and the free
 // slot where it belongs.
-func (p *partition) findSet(x *index, hash uint64, key []Value) (ref uint32, slot int) {
+func (w *worker) findSet(p *partition, x *index, hash uint64, key []Value) (ref uint32, slot int) {
 	tag, mask, slots := p.tag(hash, x.ordinal), p.refMask, p.slots
 probe:
 	for i := p.home(hash); ; i++ {
@@ -99,22 +104,22 @@ probe:
 				continue probe
 			}
 		}
-		if x.computed.functor == nil || x.computed.of(row) == key[len(x.offsets)] {
+		if x.computed.functors == nil || x.computed.of(w, row) == key[len(x.offsets)] {
 			return s & mask, i
 		}
 	}
 }
 
-func (e *Engine) buildIndex(p *partition, x *index) {
+func (w *worker) buildIndex(p *partition, x *index) {
 	p.built |= x.bit
 	p.eachRow(x.relation, indexed, func(ref uint32) bool {
-		e.addToIndex(p, x, ref)
+		w.addToIndex(p, x, ref)
 		return true
 	})
 }
 
 // indexRow enters a row in the indexes that its partition has built.
-func (e *Engine) indexRow(p *partition, r *Relation, ref uint32) {
+func (w *worker) indexRow(p *partition, r *Relation, ref uint32) {
 	if p.words[ref]&indexed != 0 {
 		return
 	}
@@ -122,24 +127,24 @@ func (e *Engine) indexRow(p *partition, r *Relation, ref uint32) {
 	p.present |= r.bit()
 	for _, x := range r.indexes {
 		if p.built&x.bit != 0 {
-			e.addToIndex(p, x, ref)
+			w.addToIndex(p, x, ref)
 		}
 	}
 }
 
-func (e *Engine) addToIndex(p *partition, x *index, row uint32) {
-	key, hash := x.relation.key[:len(x.offsets)], x.seed
+func (w *worker) addToIndex(p *partition, x *index, row uint32) {
+	key, hash := w.of(x.relation).key[:len(x.offsets)], x.seed
 	for c, o := range x.offsets {
 		key[c] = p.words[row+o]
 		hash = mix(hash, key[c])
 	}
-	if x.computed.functor != nil {
-		key = append(key, x.computed.of(p.words[row:]))
+	if x.computed.functors != nil {
+		key = append(key, x.computed.of(w, p.words[row:]))
 		hash = mix(hash, key[len(x.offsets)])
 	}
-	set, slot := p.findSet(x, hash, key)
+	set, slot := w.findSet(p, x, hash, key)
 	if set == 0 {
-		e.occupy(p, slot, p.tag(hash, x.ordinal)|row)
+		w.occupy(p, slot, p.tag(hash, x.ordinal)|row)
 		return
 	}
 	header := p.words[set]
@@ -150,20 +155,20 @@ func (e *Engine) addToIndex(p *partition, x *index, row uint32) {
 		p.bitmaps[p.words[set+2]].Add(row)
 		return
 	case kind == kindRow:
-		moved = e.allocate(p, kindList|2, 4)
+		moved = w.allocate(p, kindList|2, 4)
 		p.words[moved+1], p.words[moved+2] = set, row
 	case length+1 < size:
 		p.words[set]++
 		p.words[set+1+length] = row
 		return
 	case length < maxList:
-		moved = e.allocate(p, kindList|(length+1), int(2*size))
+		moved = w.allocate(p, kindList|(length+1), int(2*size))
 		copy(p.words[moved+1:], p.words[set+1:set+size])
 		p.words[moved+size] = row
 	default:
 		bitmap := roaring.BitmapOf(p.words[set+1 : set+size]...)
 		bitmap.Add(row)
-		moved = e.allocate(p, kindBitmap, 3)
+		moved = w.allocate(p, kindBitmap, 3)
 		p.words[moved+1], p.words[moved+2] = row, uint32(len(p.bitmaps))
 		p.bitmaps = append(p.bitmaps, bitmap)
 	}

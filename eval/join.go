@@ -30,9 +30,9 @@ func (m *pattern) accepts(row []uint32) bool {
 // pattern binds atom l's free variables to a row of r, and checks the bound
 // ones, except at the offsets that the lookup has settled.
 func (b *planner) pattern(l *literal, r *Relation, settled func(offset uint32) bool) *pattern {
-	found := &match{}
+	found := &match{b.worker.newRegister(), b.worker.newRegister()}
 	b.matches[l] = found
-	m := &pattern{ref: &found.ref}
+	m := &pattern{ref: found.ref}
 	for i, column := range r.stored {
 		offset, v := uint32(1+i), l.args[column]
 		switch {
@@ -40,14 +40,14 @@ func (b *planner) pattern(l *literal, r *Relation, settled func(offset uint32) b
 		case b.registers[v] != nil:
 			m.checks = append(m.checks, cell{offset, b.registers[v]})
 		default:
-			b.registers[v] = new(Value)
+			b.registers[v] = b.worker.newRegister()
 			if b.uses[v] > 1 || r.traced && !b.isLocal(l) {
 				m.loads = append(m.loads, cell{offset, b.registers[v]})
 			}
 		}
 	}
 	if b.needsRank(l) {
-		m.loads = append(m.loads, cell{r.rankAt, &found.rank})
+		m.loads = append(m.loads, cell{r.rankAt, found.rank})
 	}
 	return m
 }
@@ -64,7 +64,7 @@ func (b *planner) isLocal(l *literal) bool {
 // startFrom binds the plan's first atom to the row that it is given.
 func (b *planner) startFrom(l *literal) func(next step) rowStep {
 	r := l.relation
-	first, fixed := new(Value), false
+	first, fixed := b.worker.newRegister(), false
 	if r.own == nil {
 		if fixed = b.registers[l.args[0]] != nil; fixed {
 			first = b.registers[l.args[0]]
@@ -72,13 +72,14 @@ func (b *planner) startFrom(l *literal) func(next step) rowStep {
 		b.registers[l.args[0]] = first
 	}
 	m := b.pattern(l, r, func(uint32) bool { return false })
+	b.home, b.hasRead = b.homeOf(r, l.args), true
 	var values setLink
 	if r.setColumn >= 0 {
 		values = b.setValues(l)
 	}
 	return func(next step) rowStep {
 		if values != nil {
-			delta := &b.engine.delta
+			delta := &b.worker.delta
 			next = values(&delta, next)
 		}
 		return func(p *partition, ref uint32) bool {
@@ -93,19 +94,20 @@ func (b *planner) startFrom(l *literal) func(next step) rowStep {
 
 // join links a positive atom.
 func (b *planner) join(l *literal) link {
-	e, r := b.engine, l.relation
+	w, r := b.worker, l.relation
 	if r.setColumn >= 0 && b.registers[l.args[r.setColumn]] != nil && b.known(l.args) < r.arity {
-		r = e.expansionOf(r)
+		r = w.expansionOf(r)
 	}
-	everywhere := r.own == nil && b.registers[l.args[0]] == nil
+	where := b.homeOf(r, l.args).value
+	everywhere := r.isSplit() && where == nil
 	if everywhere {
-		b.registers[l.args[0]] = new(Value)
+		where = w.newRegister()
 	}
-	var where *Value
-	if r.own == nil {
-		where = b.registers[l.args[0]]
+	if everywhere && r.own == nil {
+		b.registers[l.args[0]] = where
 	}
-	search, settled := b.search(l, r, everywhere)
+	division := b.confine(r, l.args, everywhere)
+	search, settled := b.search(l, r, everywhere && r.own == nil)
 	m := b.pattern(l, r, settled)
 	var values setLink
 	if r.setColumn >= 0 {
@@ -118,43 +120,53 @@ func (b *planner) join(l *literal) link {
 		if values != nil {
 			next = values(&set, next)
 		}
-		find := search(where, func(p *partition, ref uint32) bool {
+		visit := func(p *partition, ref uint32) bool {
 			row := p.words[ref:]
-			if row[0]&visible == 0 || !m.accepts(row) || skip && e.trigger == (Fact{p, ref}) {
+			if row[0]&visible == 0 || !m.accepts(row) || skip && w.trigger == (Fact{p, ref}) {
 				return true
 			}
 			*m.ref = ref
 			if values != nil {
-				set = &e.sets[row[r.setAt]].known
+				set = &w.sets.At(row[r.setAt]).known
 			}
 			return next()
-		})
+		}
+		if division == byRow {
+			visit = w.ownRows(visit)
+		}
+		find := search(where, visit)
 		if !everywhere {
 			return find
 		}
+		findIn := func(p *partition) bool {
+			*where = r.valueIn(p)
+			return find()
+		}
 		return func() bool {
-			return e.eachPartition(r, func(p *partition) bool {
-				*where = p.id
-				return find()
-			})
+			if division == byPartition && w.span != (span{}) {
+				return w.eachPartitionIn(w.span, findIn)
+			}
+			return w.eachPartition(r, findIn)
 		}
 	}
 }
 
 // absence links a negated atom, all of whose columns are known.
 func (b *planner) absence(l *literal) link {
-	e, r, skip := b.engine, l.relation, b.skipsTrigger(l)
-	registers, tuple := b.registersOf(l.args), make([]Value, r.arity)
+	w, r, skip := b.worker, l.relation, b.skipsTrigger(l)
+	registers, tuple := b.registersOf(l.args), w.scratch(r.arity)
+	b.hasRead = true
+	b.confine(r, l.args, false)
 	return func(next step) step {
 		return func() bool {
 			gather(tuple, registers, 0)
-			p, ref := r.find(tuple)
+			p, ref := w.find(r, tuple)
 			switch {
 			case ref == 0:
-			case skip && e.trigger == (Fact{p, ref}):
+			case skip && w.trigger == (Fact{p, ref}):
 				return true
 			case p.words[ref]&visible == 0:
-			case r.setColumn < 0 || e.sets[p.words[ref+r.setAt]].known.contains(tuple[r.setColumn]):
+			case r.setColumn < 0 || w.setOf(p, r, ref).known.contains(tuple[r.setColumn]):
 				return true
 			}
 			return next()

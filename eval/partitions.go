@@ -1,6 +1,9 @@
 package eval
 
-import "slices"
+import (
+	"slices"
+	"sync"
+)
 
 // maxPartitions bounds the table that a stray value in a first column can grow.
 const maxPartitions = 1 << 28
@@ -9,6 +12,7 @@ const maxPartitions = 1 << 28
 type backing struct {
 	load   func(id Value) ([]byte, error)
 	stored []bool
+	lock   sync.Mutex // calls of load do not overlap
 }
 
 func (b *backing) has(id Value) bool { return int(id) < len(b.stored) && b.stored[id] }
@@ -17,7 +21,7 @@ func (b *backing) has(id Value) bool { return int(id) < len(b.stored) && b.store
 // which saves growing it step by step. It changes no result.
 func (e *Engine) Expect(id Value, facts int) {
 	if int(id) >= len(e.partitions) || e.partitions[id] == nil {
-		e.openPartition(id, max(facts, 1))
+		e.main.openPartition(id, max(facts, 1))
 	}
 }
 
@@ -27,50 +31,62 @@ func (r *Relation) isPastPartitions(tuple ...Value) bool {
 	return r.own == nil && int(tuple[0]) >= len(r.engine.partitions)
 }
 
-func (e *Engine) openPartition(id Value, facts int) *partition {
+func (w *worker) openPartition(id Value, facts int) *partition {
 	if id >= maxPartitions {
 		return newPartition(id, 1, 4) // it reads as empty, and fails when it has to grow
 	}
-	if n := int(id) + 1; n > len(e.partitions) {
-		e.partitions = slices.Grow(e.partitions, n-len(e.partitions))[:n]
+	if n := int(id) + 1; n > len(w.partitions) {
+		w.partitions = slices.Grow(w.partitions, n-len(w.partitions))[:n]
 	}
 	p := &partition{id: id}
-	e.partitions[id] = p
-	if !e.backing.has(id) {
+	w.partitions[id] = p
+	if !w.backing.has(id) {
 		p.reserve(8*facts, 3*facts/2)
 		return p
 	}
-	data, err := e.backing.load(id)
+	w.backing.lock.Lock()
+	data, err := w.backing.load(id)
+	w.backing.lock.Unlock()
 	if err == nil {
-		err = e.decode(p, data)
+		err = w.decode(p, data)
 	}
 	if err != nil {
 		p.reserve(16, 4)
-		e.fail(err)
+		w.fail(err)
 	}
 	return p
 }
 
 // partition returns the partition of a value, loading it if it is stored.
-func (e *Engine) partition(id Value) *partition {
-	if int(id) < len(e.partitions) {
-		if p := e.partitions[id]; p != nil {
+func (w *worker) partition(id Value) *partition {
+	if int(id) < len(w.partitions) {
+		if p := w.partitions[id]; p != nil {
 			return p
 		}
 	}
-	return e.openPartition(id, 8)
+	return w.openPartition(id, 8)
 }
 
 // eachPartition visits every partition that may hold rows of r.
-func (e *Engine) eachPartition(r *Relation, visit func(*partition) bool) bool {
-	if r.own != nil {
+func (w *worker) eachPartition(r *Relation, visit func(*partition) bool) bool {
+	switch {
+	case r.shards != nil:
+		return !slices.ContainsFunc(r.shards.parts, func(p *partition) bool { return !visit(p) })
+	case r.own != nil:
 		return visit(r.own)
 	}
-	for id := range e.partitions {
-		if e.partitions[id] == nil && !e.backing.has(Value(id)) {
+	return w.eachPartitionIn(span{0, len(w.partitions)}, visit)
+}
+
+// span is the partitions from one value up to, but not including, another.
+type span struct{ from, to int }
+
+func (w *worker) eachPartitionIn(s span, visit func(*partition) bool) bool {
+	for id := s.from; id < s.to; id++ {
+		if w.partitions[id] == nil && !w.backing.has(Value(id)) {
 			continue
 		}
-		if !visit(e.partition(Value(id))) {
+		if !visit(w.partition(Value(id))) {
 			return false
 		}
 	}

@@ -14,19 +14,39 @@ type link func(next step) step
 type plan struct {
 	from rowStep
 	run  step
+
+	// What decides whether it can run while other workers do; see confine.go.
+	strays        bool
+	division      division
+	sharedIndexes []*index
+}
+
+// plans holds each worker's copy of a plan, as a plan has its registers in it.
+// A copy is made on first use.
+type plans []*plan
+
+func (w *worker) planOf(copies *plans, c *clause, first *literal) *plan {
+	if *copies == nil {
+		*copies = make(plans, w.options.Jobs)
+	}
+	if (*copies)[w.id] == nil {
+		(*copies)[w.id] = w.planFrom(c, first)
+	}
+	return (*copies)[w.id]
 }
 
 // trigger is an atom of a started clause, with the plan that starts from it.
 type trigger struct {
 	clause *clause
 	atom   *literal
-	plan   *plan // made on first use
+	plans  plans
 }
 
 // planner orders a clause's literals. A variable's register is nil until some
 // earlier step binds it.
 type planner struct {
-	engine    *Engine
+	worker    *worker
+	plan      *plan
 	clause    *clause
 	uses      []int
 	registers []*Value
@@ -37,22 +57,25 @@ type planner struct {
 	// carried is the set that an atom passes whole to the head, if one does.
 	carried **intSet
 	probing bool // the plan only tests for a match and derives nothing
+	home    home // of the fact that the plan starts from
+	hasRead bool // some earlier step reads a relation
 }
 
 // match holds what a plan remembers of the fact that an atom matched.
-type match struct{ ref, rank Value }
+type match struct{ ref, rank *Value }
 
-func (e *Engine) newPlanner(c *clause) *planner {
-	b := &planner{engine: e, clause: c, uses: c.uses(), registers: make([]*Value, c.variables), matches: map[*literal]*match{}}
+func (w *worker) newPlanner(c *clause) *planner {
+	b := &planner{worker: w, plan: &plan{}, clause: c, uses: c.uses(), registers: make([]*Value, c.variables), matches: map[*literal]*match{}}
 	for v, value := range c.constants {
-		b.registers[v] = &value
+		b.registers[v] = w.newRegister()
+		*b.registers[v] = value
 	}
 	return b
 }
 
 // planFrom builds the plan that starts from atom first, or from nothing if nil.
-func (e *Engine) planFrom(c *clause, first *literal) *plan {
-	b := e.newPlanner(c)
+func (w *worker) planFrom(c *clause, first *literal) *plan {
+	b := w.newPlanner(c)
 	return b.build(first, func() step { return b.head(b.premises()) })
 }
 
@@ -60,11 +83,13 @@ func (b *planner) build(first *literal, last func() step) *plan {
 	b.first = first
 	if first == nil {
 		links := b.order(b.clause.body)
-		return &plan{run: chain(links, last())}
+		b.plan.run = chain(links, last())
+		return b.plan
 	}
 	start := b.startFrom(first)
 	links := b.order(without(b.clause.body, first))
-	return &plan{from: start(chain(links, last()))}
+	b.plan.from = start(chain(links, last()))
+	return b.plan
 }
 
 func without(literals []*literal, l *literal) []*literal {

@@ -27,7 +27,7 @@ func TestJoinOrder(t *testing.T) {
 			t.Fatal(err)
 		}
 		c := e.clauses[0]
-		b := e.newPlanner(c)
+		b := e.main.newPlanner(c)
 		b.startFrom(c.body[0])
 		if got := b.bestAtom(c.body[1:]).relation.name; got != want {
 			t.Errorf("%s: %s goes first, want %s", body, got, want)

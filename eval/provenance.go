@@ -35,11 +35,11 @@ func (r *Relation) Find(tuple ...Value) (Fact, bool) {
 	if !r.fits(tuple) || r.isPastPartitions(tuple...) {
 		return Fact{}, false
 	}
-	switch p, ref := r.find(tuple); {
+	switch p, ref := r.engine.main.find(r, tuple); {
 	case ref == 0 || p.words[ref]&alive == 0:
 		return Fact{}, false
 	case r.setColumn >= 0:
-		return Fact{}, r.engine.sets[p.words[ref+r.setAt]].known.contains(tuple[r.setColumn])
+		return Fact{}, r.engine.setOf(p, r, ref).known.contains(tuple[r.setColumn])
 	default:
 		return Fact{p, ref}, true
 	}
@@ -50,7 +50,7 @@ var errZeroFact = errors.New("eval: the zero Fact names nothing; Find returns it
 // Tuple returns a fact's columns. It reuses buffer, which may be nil.
 func (e *Engine) Tuple(f Fact, buffer []Value) []Value {
 	if f.ref == 0 {
-		e.fail(errZeroFact)
+		e.main.fail(errZeroFact)
 		return nil
 	}
 	r := e.RelationOf(f)
@@ -62,7 +62,7 @@ func (e *Engine) Tuple(f Fact, buffer []Value) []Value {
 // slice is reused, and visit must not call Firings.
 func (e *Engine) Firings(f Fact, visit func(premises []Fact)) {
 	if f.ref == 0 {
-		e.fail(errZeroFact)
+		e.main.fail(errZeroFact)
 		return
 	}
 	if r := e.RelationOf(f); !r.traced {
@@ -78,7 +78,7 @@ func (e *Engine) Firings(f Fact, visit func(premises []Fact)) {
 				r := e.relations[words[0]&idMask]
 				var found bool
 				if premise, found = r.Find(words[1 : 1+r.arity]...); !found {
-					e.fail(wire.ErrDamaged)
+					e.main.fail(wire.ErrDamaged)
 					return
 				}
 				words = words[r.arity:]
@@ -94,22 +94,27 @@ func (p *partition) premiseWords(firing uint32) []uint32 {
 }
 
 // newFiring links a firing with room for n words of premises to a row.
-func (e *Engine) newFiring(p *partition, r *Relation, ref uint32, n int) []uint32 {
-	firing := e.allocate(p, kindFiring, 2+n)
+func (w *worker) newFiring(p *partition, r *Relation, ref uint32, n int) []uint32 {
+	firing := w.allocate(p, kindFiring, 2+n)
 	p.words[firing+1], p.words[ref+r.firingsAt] = p.words[ref+r.firingsAt], firing
 	return p.words[firing+2:][:n]
 }
 
-func (e *Engine) recordFiring(p *partition, r *Relation, ref uint32, record []*Value) {
-	e.noteRederived(p)
-	words := e.newFiring(p, r, ref, len(record))
+// addFiring is newFiring for one that has just been made.
+func (w *worker) addFiring(p *partition, r *Relation, ref uint32, n int) []uint32 {
+	w.noteRederived(p)
+	return w.newFiring(p, r, ref, n)
+}
+
+func (w *worker) recordFiring(p *partition, r *Relation, ref uint32, record []*Value) {
+	words := w.addFiring(p, r, ref, len(record))
 	for i, register := range record {
 		words[i] = *register
 	}
 }
 
-func (e *Engine) forgetFiring(p *partition, r *Relation, ref uint32, record []*Value) {
-	e.noteRederived(p)
+func (w *worker) forgetFiring(p *partition, r *Relation, ref uint32, record []*Value) {
+	w.noteRederived(p)
 	for at := ref + r.firingsAt; p.words[at] != 0; at = p.words[at] + 1 {
 		firing := p.words[at]
 		if slices.EqualFunc(p.premiseWords(firing), record, func(w uint32, register *Value) bool { return w == *register }) {
@@ -119,10 +124,10 @@ func (e *Engine) forgetFiring(p *partition, r *Relation, ref uint32, record []*V
 	}
 }
 
-func (e *Engine) noteRederived(p *partition) {
+func (w *worker) noteRederived(p *partition) {
 	if !p.rederived {
 		p.rederived = true
-		e.rederived = append(e.rederived, p)
+		w.rederived = append(w.rederived, p)
 	}
 }
 
@@ -130,10 +135,12 @@ func (e *Engine) noteRederived(p *partition) {
 // since the last call, so that a caller can refresh what it has worked out from
 // their provenance.
 func (e *Engine) Rederived() []Value {
-	ids := make([]Value, len(e.rederived))
-	for i, p := range e.rederived {
-		ids[i], p.rederived = p.id, false
+	var ids []Value
+	for _, w := range e.team.workers {
+		for _, p := range w.rederived {
+			ids, p.rederived = append(ids, p.id), false
+		}
+		w.rederived = nil
 	}
-	e.rederived = nil
 	return ids
 }

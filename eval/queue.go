@@ -44,6 +44,12 @@ func (q *queue) cheapest() int {
 	return 64*word + bits.TrailingZeros64(q.occupied[word])
 }
 
+// cheapestCount returns how many facts have the lowest cost.
+func (q *queue) cheapestCount() int {
+	b := &q.buckets[q.cheapest()]
+	return len(b.facts) - b.taken
+}
+
 func (q *queue) take() queued {
 	b := &q.buckets[q.cheapest()]
 	f := b.facts[b.taken]

@@ -24,7 +24,7 @@ type subject struct {
 
 // newSubject also draws how the relations are stored and ordered, which must
 // not change a result.
-func newSubject(t *testing.T, seed uint64, incremental bool) *subject {
+func newSubject(t *testing.T, seed uint64, incremental bool, jobs int) *subject {
 	c := datalogtest.Random(seed, datalogtest.Options{Inline: true, Parts: seed%2 == 0, Functors: true})
 	s := &subject{T: t, Case: c, rng: rand.New(rand.NewPCG(seed, 1))}
 	s.options = eval.Options{
@@ -50,6 +50,11 @@ func newSubject(t *testing.T, seed uint64, incremental bool) *subject {
 		}
 		if s.rng.IntN(5) == 0 && len(r.Columns) > 0 {
 			s.options.Costs[r.Name] = func(tuple []eval.Value) int { return int(tuple[0] % 5) }
+		}
+	}
+	if s.options.Jobs, s.options.Grain = jobs, 1+int(seed/2%2); seed%5 > 0 {
+		s.options.Fork = func() (map[string]eval.Functor, map[string]func([]eval.Value) int) {
+			return s.options.Functors, s.options.Costs // they keep no state
 		}
 	}
 	s.engine = s.newEngine()
@@ -174,8 +179,28 @@ func (s *subject) reopen(stored map[eval.Value][]byte) {
 
 func TestEqualsNaiveEvaluator(t *testing.T) {
 	t.Parallel()
-	for seed := range uint64(datalogSeeds) {
-		s := newSubject(t, seed, seed%3 == 0)
+	compareRuns(t, datalogSeeds, func(uint64) int { return 1 })
+}
+
+func TestRetractionEqualsRecomputation(t *testing.T) {
+	t.Parallel()
+	compareEdits(t, datalogSeeds/3, func(uint64) int { return 1 })
+}
+
+func TestJobsChangeNoResult(t *testing.T) {
+	t.Parallel()
+	seeds := uint64(datalogSeeds)
+	if testing.Short() {
+		seeds /= 3
+	}
+	jobs := func(seed uint64) int { return 2 + int(seed/7%3) }
+	compareRuns(t, seeds, jobs)
+	compareEdits(t, seeds/3, jobs)
+}
+
+func compareRuns(t *testing.T, seeds uint64, jobs func(seed uint64) int) {
+	for seed := range seeds {
+		s := newSubject(t, seed, seed%3 == 0, jobs(seed))
 		for s.run(int64(s.rng.IntN(3)*7)) != eval.Fixpoint {
 			continue // stopping and going on changes nothing
 		}
@@ -183,10 +208,9 @@ func TestEqualsNaiveEvaluator(t *testing.T) {
 	}
 }
 
-func TestRetractionEqualsRecomputation(t *testing.T) {
-	t.Parallel()
-	for seed := range uint64(datalogSeeds / 3) {
-		s := newSubject(t, seed, true)
+func compareEdits(t *testing.T, seeds uint64, jobs func(seed uint64) int) {
+	for seed := range seeds {
+		s := newSubject(t, seed, true, jobs(seed))
 		stored := map[eval.Value][]byte{}
 		for step := range 6 {
 			for range 1 + s.rng.IntN(5) {

@@ -19,20 +19,21 @@ type Relation struct {
 	symbolColumns  []int
 	declaredInline bool // inline says whether its facts are in fact passed on and not stored
 
-	own       *partition // nil when the first column picks the partition
-	stored    []int      // the columns that a row holds
-	setColumn int        // the column held as a set under the others, or -1
-	expansion *Relation  // the same tuples with one row each, for joins that start from the set column
+	own *partition // nil when the first column picks the partition
+	// If shards is set, own is only the first of them. The value in column home picks one.
+	shards    *shards
+	home      int
+	stored    []int     // the columns that a row holds
+	setColumn int       // the column held as a set under the others, or -1
+	expansion *Relation // the same tuples with one row each, for joins that start from the set column
 	indexes   []*index
 	// A row's size, and the offsets of the words that it may have after its columns.
 	rowSize                                      int
 	firingsAt, countAt, rankAt, foundedAt, setAt uint32
 
 	derived, recursive, traced, inline bool
-	cost                               func([]Value) int
 	preference                         *preference
 	subsumptions                       []*clause
-	subsumptionPlans                   []*plan
 	consumers                          []*clause // of an inline relation
 
 	// What started clauses do with the relation. While it has no reader, its
@@ -41,23 +42,35 @@ type Relation struct {
 	positive, negative []*trigger
 	aggregators        []*clause
 
-	visibleFacts int
-	tuple, key   []Value // scratch
+	// confined says that a worker can join r's facts while others work; see planner.confine.
+	confined bool
+	byWorker []*workerRelation
 }
 
 func (e *Engine) newRelation(name string, arity int, partitioned bool, stratum int) *Relation {
 	r := &Relation{engine: e, name: name, id: uint32(len(e.relations)), arity: arity, stratum: stratum, setColumn: -1}
 	r.seed = mix(1, r.id)
 	if !partitioned {
-		r.own = newPartition(0, 16, 4)
+		r.own = newShard(0)
 	}
-	r.tuple, r.key = make([]Value, arity), make([]Value, arity)
+	for _, w := range e.team.workers {
+		w.addRelation(r)
+	}
 	e.relations = append(e.relations, r)
 	return r
 }
 
 // Name returns the name that the program declares.
 func (r *Relation) Name() string { return r.name }
+
+// visibleFacts counts the facts that joins see.
+func (r *Relation) visibleFacts() int {
+	n := 0
+	for _, part := range r.byWorker {
+		n += part.madeVisible
+	}
+	return n
+}
 
 func (r *Relation) bit() uint64 { return 1 << (r.id % 64) }
 
@@ -87,15 +100,15 @@ func (r *Relation) layOut() {
 }
 
 // locate splits a tuple into its partition and its stored columns.
-func (r *Relation) locate(tuple []Value) (*partition, []Value) {
+func (w *worker) locate(r *Relation, tuple []Value) (*partition, []Value) {
 	p := r.own
-	if p == nil {
-		p = r.engine.partition(tuple[0])
+	if r.isSplit() {
+		p = w.partitionAt(r, &tuple[r.home])
 	}
 	if r.setColumn < 0 {
 		return p, tuple[r.arity-len(r.stored):]
 	}
-	key := r.key[:len(r.stored)]
+	key := w.of(r).key[:len(r.stored)]
 	for i, c := range r.stored {
 		key[i] = tuple[c]
 	}
@@ -115,7 +128,7 @@ func (r *Relation) readRow(p *partition, ref uint32, tuple []Value) []Value {
 
 // misuse breaks the engine with an error about r, and returns false.
 func (r *Relation) misuse(format string, args ...any) bool {
-	return r.engine.fail(fmt.Errorf("eval: relation %s: %s", r.name, fmt.Sprintf(format, args...)))
+	return r.engine.main.fail(fmt.Errorf("eval: relation %s: %s", r.name, fmt.Sprintf(format, args...)))
 }
 
 // isStored guards the exported methods that reach r's facts.
@@ -136,7 +149,7 @@ func (r *Relation) mayEdit(tuple []Value) bool {
 	}
 	e := r.engine
 	for _, c := range r.symbolColumns {
-		if int(tuple[c]) >= len(e.Symbols.names) {
+		if int(tuple[c]) >= e.Symbols.names.Len() {
 			return r.misuse("column %d holds symbols, and %d is not an ID from Symbols.Intern", c+1, tuple[c])
 		}
 	}
@@ -152,18 +165,20 @@ func (r *Relation) mayEdit(tuple []Value) bool {
 // Insert gives the relation a fact. Its consequences follow in the next Run.
 // After the first Run, it needs Options.Incremental.
 func (r *Relation) Insert(tuple ...Value) {
-	if !r.mayEdit(tuple) {
-		return
+	if r.mayEdit(tuple) {
+		r.engine.main.insert(r, tuple)
 	}
-	e := r.engine
-	p, columns := r.locate(tuple)
+}
+
+func (w *worker) insert(r *Relation, tuple []Value) {
+	p, columns := w.locate(r, tuple)
 	if r.setColumn >= 0 {
-		e.addValue(p, r, e.intern(p, r, hashOf(r.seed, columns), columns), tuple[r.setColumn])
+		w.addValue(p, r, w.intern(p, r, hashOf(r.seed, columns), columns), tuple[r.setColumn])
 		return
 	}
-	if ref := e.intern(p, r, hashOf(r.seed, columns), columns); p.words[ref]&given == 0 {
+	if ref := w.intern(p, r, hashOf(r.seed, columns), columns); p.words[ref]&given == 0 {
 		p.words[ref] |= given
-		e.support(p, r, ref, 0)
+		w.support(p, r, ref, 0)
 	}
 }
 
@@ -180,14 +195,14 @@ func (r *Relation) Retract(tuple ...Value) {
 	if r.isPastPartitions(tuple...) {
 		return
 	}
-	if p, ref := r.find(tuple); ref != 0 && p.words[ref]&given != 0 {
+	if p, ref := r.engine.main.find(r, tuple); ref != 0 && p.words[ref]&given != 0 {
 		p.words[ref] &^= given
-		r.engine.withdraw(p, r, ref, 0)
+		r.engine.main.withdraw(p, r, ref, 0)
 	}
 }
 
-func (r *Relation) find(tuple []Value) (*partition, uint32) {
-	p, columns := r.locate(tuple)
+func (w *worker) find(r *Relation, tuple []Value) (*partition, uint32) {
+	p, columns := w.locate(r, tuple)
 	ref, _ := p.findRow(r, hashOf(r.seed, columns), columns)
 	return p, ref
 }
@@ -198,7 +213,7 @@ func (r *Relation) find(tuple []Value) (*partition, uint32) {
 func (r *Relation) Rows() iter.Seq[[]Value] {
 	return func(yield func([]Value) bool) {
 		if r.isStored() {
-			r.engine.eachPartition(r, func(p *partition) bool { return r.rowsOf(p, yield) })
+			r.engine.main.eachPartition(r, func(p *partition) bool { return r.rowsOf(p, yield) })
 		}
 	}
 }
@@ -208,7 +223,7 @@ func (r *Relation) Rows() iter.Seq[[]Value] {
 func (r *Relation) RowsIn(first Value) iter.Seq[[]Value] {
 	return func(yield func([]Value) bool) {
 		if r.isStored() && (r.own == nil || r.misuse("RowsIn needs a first column of Options.PartitionType")) && !r.isPastPartitions(first) {
-			r.rowsOf(r.engine.partition(first), yield)
+			r.rowsOf(r.engine.main.partition(first), yield)
 		}
 	}
 }
@@ -219,9 +234,9 @@ func (r *Relation) rowsOf(p *partition, yield func([]Value) bool) bool {
 	return p.eachRow(r, pending|visible, func(ref uint32) bool {
 		r.readRow(p, ref, tuple)
 		if r.setColumn < 0 {
-			return r.engine.isSubsumed(p, r, ref) || yield(tuple)
+			return r.engine.main.isSubsumed(p, r, ref) || yield(tuple)
 		}
-		values = r.engine.sets[p.words[ref+r.setAt]].known.appendTo(values[:0])
+		values = r.engine.setOf(p, r, ref).known.appendTo(values[:0])
 		return !slices.ContainsFunc(values, func(v Value) bool {
 			tuple[r.setColumn] = v
 			return !yield(tuple)
@@ -232,7 +247,7 @@ func (r *Relation) rowsOf(p *partition, yield func([]Value) bool) bool {
 // Len returns how many facts Rows yields once Run has reached the fixpoint.
 func (r *Relation) Len() int {
 	if r.isStored() && len(r.subsumptions) == 0 {
-		return r.visibleFacts
+		return r.visibleFacts()
 	}
 	n := 0
 	for range r.Rows() {
@@ -246,7 +261,7 @@ func (r *Relation) Len() int {
 // can compare with it, and need not keep a copy.
 func (e *Engine) Given(id Value) []Fact {
 	var facts []Fact
-	p := e.partition(id)
+	p := e.main.partition(id)
 	for ref := uint32(1); int(ref) < len(p.words); ref += p.words[ref] >> sizeShift {
 		if p.words[ref]&(kindMask|given) == kindRow|given {
 			facts = append(facts, Fact{p, ref})

@@ -39,23 +39,23 @@ func (e *Engine) deletionsPending() bool {
 }
 
 // retract removes the unsupported facts of a stratum, except those that regain support.
-func (e *Engine) retract(stratum int) Status {
-	s := &e.strata[stratum]
+func (w *worker) retract(stratum int) Status {
+	s := &w.strata[stratum]
 	var postponed []queued
 	defer func() {
 		for _, q := range postponed {
-			e.push(stratum, q)
+			w.push(stratum, q)
 		}
 	}()
-	for len(s.unsupported) > 0 && e.err == nil {
-		removed := e.stats.Removed
-		if status := e.deletionPass(s, s.rederivations < maxRederivations); status != Fixpoint {
+	for len(s.unsupported) > 0 && w.err == nil {
+		removed := w.stats.Removed
+		if status := w.deletionPass(s, s.rederivations < maxRederivations); status != Fixpoint {
 			return status
 		}
-		e.recheckSubsumed()
+		w.recheckSubsumed()
 		if len(s.unsupported) > 0 {
 			s.rederivations++
-			postponed = e.rederive(s, rederiveFirings+rederivePerFact*(e.stats.Removed-removed), postponed)
+			postponed = w.rederive(s, rederiveFirings+rederivePerFact*(w.stats.Removed-removed), postponed)
 		}
 	}
 	s.rederivations = 0
@@ -64,97 +64,97 @@ func (e *Engine) retract(stratum int) Status {
 
 // deletionPass removes unsupported facts: if confined, only in the partitions that
 // have some to begin with.
-func (e *Engine) deletionPass(s *stratum, confined bool) Status {
-	e.pass++
+func (w *worker) deletionPass(s *stratum, confined bool) Status {
+	w.pass++
 	for _, f := range s.unsupported {
 		if f.partition.words[f.ref]&unsupported != 0 {
-			f.partition.pass = e.pass
+			f.partition.pass = w.pass
 		}
 	}
 	var next []Fact
 	defer func() { s.unsupported = append(s.unsupported, next...) }()
-	for n := 1; len(s.unsupported) > 0 && e.err == nil; n++ {
-		if e.stats.Removed >= e.runState.stop.Removed {
+	for n := 1; len(s.unsupported) > 0 && w.err == nil; n++ {
+		if w.stats.Removed >= w.runState.stop.Removed {
 			return RemovalLimit
 		}
-		if e.cancelled(n) {
+		if w.cancelled(n) {
 			return Cancelled
 		}
 		f := s.unsupported[len(s.unsupported)-1]
 		s.unsupported = s.unsupported[:len(s.unsupported)-1]
 		switch {
 		case f.partition.words[f.ref]&unsupported == 0: // it has regained support
-		case confined && f.partition.pass != e.pass:
+		case confined && f.partition.pass != w.pass:
 			next = append(next, f)
 		default:
-			e.runState.ticks = 0
-			e.remove(f)
+			w.ticks = 0
+			w.remove(f)
 		}
 	}
 	return Fixpoint
 }
 
 // rederive activates the pending facts that have a new firing, and postpones the rest.
-func (e *Engine) rederive(s *stratum, firings int64, postponed []queued) []queued {
-	e.rederiving = true
-	stop := e.stats.Firings + firings
-	for n := 1; s.waiting.size > 0 && e.stats.Firings < stop && e.err == nil && !e.cancelled(n); n++ {
+func (w *worker) rederive(s *stratum, firings int64, postponed []queued) []queued {
+	w.rederiving = true
+	stop := w.stats.Firings + firings
+	for n := 1; s.waiting.size > 0 && w.stats.Firings < stop && w.err == nil && !w.cancelled(n); n++ {
 		q := s.waiting.take()
-		if f := (Fact{q.partition, q.ref}); f.ref != 0 && f.partition.words[f.ref+e.RelationOf(f).foundedAt] != 0 {
-			e.activate(f)
+		if f := (Fact{q.partition, q.ref}); f.ref != 0 && f.partition.words[f.ref+w.RelationOf(f).foundedAt] != 0 {
+			w.activate(f)
 		} else {
 			postponed = append(postponed, q)
 		}
 	}
-	e.rederiving = false
+	w.rederiving = false
 	return postponed
 }
 
 // settle removes all unsupported facts, with no rederiving and no limits, and
 // leaves every pending fact in its stratum's queue, where a snapshot looks for it.
-func (e *Engine) settle() {
-	e.round.abandon()
-	e.runState.stop.Removed = math.MaxInt64
-	for i := e.lowest; i < len(e.strata); i++ {
-		e.deletionPass(&e.strata[i], false)
+func (w *worker) settle() {
+	w.abandonRound()
+	w.runState.stop.Removed = math.MaxInt64
+	for i := w.lowest; i < len(w.strata); i++ {
+		w.deletionPass(&w.strata[i], false)
 	}
-	e.recheckSubsumed()
-	for i := range e.strata {
-		for s := &e.strata[i]; len(s.best.facts) > 0; {
+	w.recheckSubsumed()
+	for i := range w.strata {
+		for s := &w.strata[i]; len(s.best.facts) > 0; {
 			s.best.release(&s.waiting)
 		}
 	}
 }
 
-func (e *Engine) remove(f Fact) {
-	p, ref, r := f.partition, f.ref, e.RelationOf(f)
-	e.stopAggregators(r)
-	e.join(r.positive, f, true)
+func (w *worker) remove(f Fact) {
+	p, ref, r := f.partition, f.ref, w.RelationOf(f)
+	w.stopAggregators(r)
+	w.join(r.positive, f, true)
 	p.words[ref] &^= visible | unsupported
 	p.dirty = true
-	r.visibleFacts--
-	e.uncount(r)
+	w.of(r).madeVisible--
+	w.uncount(r)
 	if p.words[ref+r.countAt] > 0 {
-		e.count(r, 1)
-		e.enqueue(p, r, ref)
+		w.count(r, 1)
+		w.enqueue(p, r, ref)
 	}
-	e.join(r.negative, f, false)
+	w.join(r.negative, f, false)
 	if len(r.subsumptions) > 0 {
-		e.noteRecheck(p, r)
+		w.noteRecheck(p, r)
 	}
 }
 
 // stopAggregators takes back the clauses that aggregate over r, before r
 // changes. They start again when their stratum's turn comes.
-func (e *Engine) stopAggregators(r *Relation) {
+func (w *worker) stopAggregators(r *Relation) {
 	for _, c := range r.aggregators {
 		if !c.started {
 			continue
 		}
-		e.joinWhole(c, true)
+		w.joinWhole(c, true)
 		c.started = false
 		stratum := c.head.relation.stratum
-		e.strata[stratum].unstarted = append(e.strata[stratum].unstarted, c)
-		e.lowest = min(e.lowest, stratum)
+		w.strata[stratum].unstarted = append(w.strata[stratum].unstarted, c)
+		w.lowest = min(w.lowest, stratum)
 	}
 }

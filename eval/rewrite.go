@@ -62,10 +62,11 @@ func (e *Engine) rewrite() {
 		for _, c := range e.clauses {
 			e.factorAroundSet(c)
 		}
+		e.shardRecursions()
 	}
 	for _, r := range e.relations {
 		r.layOut()
-		if r.cost == nil {
+		if e.options.Costs[r.name] == nil {
 			r.preference = preferenceOf(r)
 		}
 	}

@@ -53,24 +53,23 @@ const (
 
 // runState belongs to one call of Run.
 type runState struct {
-	ctx   context.Context
-	stop  Stats // the counts at which it returns
-	ticks int
+	ctx  context.Context
+	stop Stats // the counts at which it returns
 }
 
 // cancelled is called before the n-th fact of a loop. To stay cheap, it looks at
 // the context only every pollEvery facts, and after a long join.
-func (e *Engine) cancelled(n int) bool {
-	return (n%pollEvery == 0 || e.runState.ticks > pollEvery) && e.runState.ctx != nil && e.runState.ctx.Err() != nil
+func (w *worker) cancelled(n int) bool {
+	return (n%pollEvery == 0 || w.ticks > pollEvery) && w.runState.ctx != nil && w.runState.ctx.Err() != nil
 }
 
 // tick notes rows visited, and ends a join that goes on long after a cancellation.
-func (e *Engine) tick(rows int) bool {
-	if e.runState.ticks += rows; e.runState.ticks < rowsAfterCancel {
+func (w *worker) tick(rows int) bool {
+	if w.ticks += rows; w.ticks < rowsAfterCancel {
 		return true
 	}
-	e.runState.ticks = 0
-	return e.runState.ctx == nil || e.runState.ctx.Err() == nil || e.fail(ErrAbandoned)
+	w.ticks = 0
+	return w.runState.ctx == nil || w.runState.ctx.Err() == nil || w.fail(ErrAbandoned)
 }
 
 // Run brings the derived facts up to date with the given ones. The limits on
@@ -79,8 +78,8 @@ func (e *Engine) tick(rows int) bool {
 // nothing if there is an error, which is the one that Err returns.
 func (e *Engine) Run(ctx context.Context, limits Limits) (Status, error) {
 	if e.runState.ctx != nil {
-		e.fail(errors.New("eval: Run was called while the engine was running"))
-		return Cancelled, e.err
+		e.main.fail(errors.New("eval: Run was called while the engine was running"))
+		return Cancelled, e.main.err
 	}
 	e.ran = true
 	e.runState.ctx = ctx
@@ -94,64 +93,78 @@ func (e *Engine) Run(ctx context.Context, limits Limits) (Status, error) {
 	if limits.Through != nil {
 		strata = limits.Through.stratum + 1
 	}
-	for e.err == nil && status == Fixpoint && e.lowest < strata {
-		status = e.work(e.lowest)
+	for e.main.err == nil && status == Fixpoint && e.lowest < strata {
+		status = e.main.work(e.lowest)
 	}
-	return status, e.err
+	return status, e.main.err
 }
 
 // work does the most urgent thing for the lowest stratum that may have any to do.
-func (e *Engine) work(stratum int) Status {
-	switch s := &e.strata[stratum]; {
-	case len(s.unsupported)+len(s.unstarted)+s.waiting.size+len(s.best.facts) == 0 && e.round.stratum != s:
-		e.lowest++
-	case e.runState.ctx.Err() != nil:
+func (w *worker) work(stratum int) Status {
+	switch s := &w.strata[stratum]; {
+	case len(s.unsupported)+len(s.unstarted)+s.waiting.size+len(s.best.facts) == 0 && w.round.stratum != s:
+		w.lowest++
+	case w.runState.ctx.Err() != nil:
 		return Cancelled
-	case e.round.stratum == s && len(s.unsupported)+len(s.unstarted) == 0:
-		return e.workOffRound()
-	case e.round.stratum != nil: // an edit has come in between
-		e.round.abandon()
+	case w.round.stratum == s && len(s.unsupported)+len(s.unstarted) == 0:
+		return w.workOffRound()
+	case w.round.stratum != nil: // an edit has come in between
+		w.abandonRound()
 	case len(s.unsupported) > 0:
-		return e.retract(stratum)
+		return w.retract(stratum)
 	case len(s.unstarted) > 0:
-		c := s.unstarted[0]
-		s.unstarted = s.unstarted[1:]
-		e.start(c)
-	case e.stats.Rounds >= e.runState.stop.Rounds && !e.deletionsPending():
+		if !w.startTogether(s) {
+			c := s.unstarted[0]
+			s.unstarted = s.unstarted[1:]
+			w.start(c)
+		}
+	case w.stats.Rounds >= w.runState.stop.Rounds && !w.deletionsPending():
 		return RoundLimit
 	default:
 		if s.waiting.size == 0 {
 			s.best.release(&s.waiting)
 		}
-		e.stats.Rounds++
-		e.round.begin(s)
+		w.stats.Rounds++
+		w.beginRound(s)
 	}
 	return Fixpoint
 }
 
-func (e *Engine) workOffRound() Status {
-	for n := 1; e.err == nil; n++ {
-		if e.stats.Firings >= e.runState.stop.Firings && !e.deletionsPending() {
+func (w *worker) reachedFirings() bool {
+	return w.stats.Firings >= w.runState.stop.Firings && !w.deletionsPending()
+}
+
+func (w *worker) workOffRound() Status {
+	for n := 1; w.err == nil; n++ {
+		if w.reachedFirings() {
 			return FiringLimit
 		}
-		if e.cancelled(n) {
+		if w.cancelled(n) {
 			return Cancelled
 		}
-		f, ok := e.round.next()
-		if !ok {
+		if w.shouldSpread(n) {
+			w.spreadRound()
+		}
+		if w.round.spread {
+			w.workTogether()
+			return Fixpoint // the caller looks at the context, and comes back
+		}
+		if w.backlog.size == 0 {
+			w.round.stratum = nil
 			break
 		}
-		e.activate(Fact{f.partition, f.ref})
+		f := w.backlog.take()
+		w.activate(Fact{f.partition, f.ref})
 	}
 	return Fixpoint
 }
 
 // start makes all of a clause's firings over the visible facts. From then on it
 // sees each change as it happens.
-func (e *Engine) start(c *clause) {
-	e.connect(c)
+func (w *worker) start(c *clause) {
+	w.connect(c)
 	c.started = true
-	e.joinWhole(c, false)
+	w.joinWhole(c, false)
 }
 
 func (e *Engine) connect(c *clause) {
@@ -177,56 +190,57 @@ func (e *Engine) connect(c *clause) {
 	})
 }
 
-func (e *Engine) joinWhole(c *clause, retracting bool) {
-	if slices.ContainsFunc(c.body, func(l *literal) bool { return l.kind == positiveAtom && l.relation.visibleFacts == 0 }) {
-		return
+func (w *worker) joinWhole(c *clause, retracting bool) {
+	if c.mayFire() {
+		w.retracting, w.ticks = retracting, 0
+		w.planOf(&c.whole, c, nil).run()
 	}
-	if c.whole == nil {
-		c.whole = e.planFrom(c, nil)
-	}
-	e.retracting, e.runState.ticks = retracting, 0
-	c.whole.run()
+}
+
+// mayFire reports whether each atom has some visible fact.
+func (c *clause) mayFire() bool {
+	return !slices.ContainsFunc(c.body, func(l *literal) bool { return l.kind == positiveAtom && l.relation.visibleFacts() == 0 })
 }
 
 // join makes, or takes back, every firing in which a fact plays one of these parts.
-func (e *Engine) join(triggers []*trigger, f Fact, retracting bool) {
-	e.trigger, e.retracting = f, retracting
+func (w *worker) join(triggers []*trigger, f Fact, retracting bool) {
+	w.trigger, w.retracting = f, retracting
 	for _, t := range triggers {
-		if !t.clause.started {
-			continue
+		if t.clause.started {
+			w.planOf(&t.plans, t.clause, t.atom).from(f.partition, f.ref)
 		}
-		if t.plan == nil {
-			t.plan = e.planFrom(t.clause, t.atom)
-		}
-		t.plan.from(f.partition, f.ref)
 	}
 }
 
 // activate gives a pending fact its turn.
-func (e *Engine) activate(f Fact) {
+func (w *worker) activate(f Fact) {
 	p, ref := f.partition, f.ref
-	e.runState.ticks = 0
+	w.ticks = 0
 	if ref == 0 { // a stored partition, whose pending facts join the queue as it loads
-		e.partition(p.id)
+		w.partition(p.id)
 		return
 	}
 	if p.words[ref]&pending == 0 { // it lost its support while it waited
 		return
 	}
+	r := w.RelationOf(f)
+	if w.together && !r.confined {
+		w.postponed = append(w.postponed, f)
+		return
+	}
 	p.words[ref] &^= pending
 	p.dirty = true
-	r := e.RelationOf(f)
 	switch {
 	case r.setColumn >= 0:
-		e.activateSet(p, r, ref)
-	case len(r.subsumptions) > 0 && e.isSubsumed(p, r, ref):
+		w.activateSet(p, r, ref)
+	case len(r.subsumptions) > 0 && w.isSubsumed(p, r, ref):
 		p.words[ref] |= subsumed
 	default:
 		if len(r.aggregators)+len(r.negative) > 0 {
-			e.stopAggregators(r)
-			e.join(r.negative, f, true)
+			w.stopAggregators(r)
+			w.join(r.negative, f, true)
 		}
-		e.makeVisible(p, r, ref)
-		e.join(r.positive, f, false)
+		w.makeVisible(p, r, ref)
+		w.join(r.positive, f, false)
 	}
 }

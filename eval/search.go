@@ -9,7 +9,7 @@ type searcher func(where *Value, visit rowStep) step
 // search picks the way to the rows of r that may match l: by all columns, by an
 // index, or by a scan. It also says which offsets that way settles.
 func (b *planner) search(l *literal, r *Relation, once bool) (searcher, func(offset uint32) bool) {
-	e := b.engine
+	w := b.worker
 	var offsets []uint32
 	for i, column := range r.stored {
 		if b.registers[l.args[column]] != nil {
@@ -21,11 +21,14 @@ func (b *planner) search(l *literal, r *Relation, once bool) (searcher, func(off
 	computed, seen := b.computedKeyFor(l, r)
 	// A scan beats building an index that is used once, or that lists a whole partition.
 	if !complete && !once && (len(offsets) > 0 || seen != nil || r.own == nil) {
-		x = e.indexOn(r, offsets, computed)
+		x = w.indexOn(r, offsets, computed)
 	}
 	switch {
 	case x != nil:
 		offsets = x.offsets
+		if b.isComplete(r) {
+			b.plan.sharedIndexes = append(b.plan.sharedIndexes, x)
+		}
 	case !complete:
 		offsets = nil
 	}
@@ -40,11 +43,11 @@ func (b *planner) search(l *literal, r *Relation, once bool) (searcher, func(off
 	return func(where *Value, visit rowStep) step {
 		switch {
 		case complete:
-			return e.lookup(r, where, key, visit)
+			return w.lookup(r, where, key, visit)
 		case x != nil:
-			return e.probe(x, where, key, visit)
+			return w.probe(x, where, key, visit)
 		}
-		return e.scan(r, where, visit)
+		return w.scan(r, where, visit)
 	}, func(offset uint32) bool { return settled[offset] }
 }
 
@@ -56,17 +59,20 @@ func (b *planner) computedKeyFor(l *literal, r *Relation) (computedKey, *Value) 
 			continue
 		}
 		if i := slices.IndexFunc(r.stored, func(column int) bool { return l.args[column] == c.args[0] }); i >= 0 {
-			return computedKey{c.op, uint32(1 + i), c.functor}, b.registers[c.result]
+			return computedKey{c.op, uint32(1 + i), make([]Functor, b.worker.options.Jobs)}, b.registers[c.result]
 		}
 	}
 	return computedKey{}, nil
 }
 
-func (e *Engine) partitionAt(r *Relation, where *Value) *partition {
-	if where == nil {
+func (w *worker) partitionAt(r *Relation, where *Value) *partition {
+	switch {
+	case where == nil:
 		return r.own
+	case r.own != nil:
+		return r.shards.parts[r.shards.of(*where)]
 	}
-	return e.partition(*where)
+	return w.partition(*where)
 }
 
 // gather copies registers into values and returns their hash.
@@ -78,17 +84,17 @@ func gather(values []Value, registers []*Value, hash uint64) uint64 {
 	return hash
 }
 
-func (e *Engine) lookup(r *Relation, where *Value, key []*Value, visit rowStep) step {
-	values := make([]Value, len(key))
+func (w *worker) lookup(r *Relation, where *Value, key []*Value, visit rowStep) step {
+	values := w.scratch(len(key))
 	return func() bool {
-		p := e.partitionAt(r, where)
+		p := w.partitionAt(r, where)
 		ref, _ := p.findRow(r, gather(values, key, r.seed), values)
 		return ref == 0 || visit(p, ref)
 	}
 }
 
-func (e *Engine) probe(x *index, where *Value, key []*Value, visit rowStep) step {
-	values := make([]Value, len(key))
+func (w *worker) probe(x *index, where *Value, key []*Value, visit rowStep) step {
+	values := w.scratch(len(key))
 	var current *partition
 	going, bit := true, x.relation.bit()
 	visitBit := func(ref uint32) bool {
@@ -96,14 +102,14 @@ func (e *Engine) probe(x *index, where *Value, key []*Value, visit rowStep) step
 		return going
 	}
 	return func() bool {
-		p := e.partitionAt(x.relation, where)
+		p := w.partitionAt(x.relation, where)
 		if p.present&bit == 0 {
 			return true
 		}
 		if p.built&x.bit == 0 {
-			e.buildIndex(p, x)
+			w.buildIndex(p, x)
 		}
-		set, _ := p.findSet(x, gather(values, key, x.seed), values)
+		set, _ := w.findSet(p, x, gather(values, key, x.seed), values)
 		if set == 0 {
 			return true
 		}
@@ -116,18 +122,18 @@ func (e *Engine) probe(x *index, where *Value, key []*Value, visit rowStep) step
 					return false
 				}
 			}
-			return e.tick(int(header & idMask))
+			return w.tick(int(header & idMask))
 		}
 		bitmap := p.bitmaps[p.words[set+2]]
 		current, going = p, true
 		bitmap.Iterate(visitBit)
-		return going && e.tick(int(bitmap.GetCardinality()))
+		return going && w.tick(int(bitmap.GetCardinality()))
 	}
 }
 
-func (e *Engine) scan(r *Relation, where *Value, visit rowStep) step {
+func (w *worker) scan(r *Relation, where *Value, visit rowStep) step {
 	return func() bool {
-		p := e.partitionAt(r, where)
-		return p.present&r.bit() == 0 || p.eachRow(r, visible, func(ref uint32) bool { return visit(p, ref) && e.tick(1) })
+		p := w.partitionAt(r, where)
+		return p.present&r.bit() == 0 || p.eachRow(r, visible, func(ref uint32) bool { return visit(p, ref) && w.tick(1) })
 	}
 }

@@ -8,7 +8,7 @@ func (e *Engine) chooseSetColumns() {
 	votes := map[*Relation][]int{}
 	for _, c := range e.clauses {
 		r := c.head.relation
-		if !r.recursive || r.traced || r.inline || r.cost != nil || len(r.subsumptions) > 0 || r.arity < 2 {
+		if !r.recursive || r.traced || r.inline || e.options.Costs[r.name] != nil || len(r.subsumptions) > 0 || r.arity < 2 {
 			continue
 		}
 		if votes[r] == nil {

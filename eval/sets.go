@@ -67,19 +67,34 @@ func (s *intSet) appendTo(values []Value) []Value {
 // pending delta: that may repeat a firing, but never misses one.
 type setEntry struct{ known, delta intSet }
 
-func (e *Engine) entryOf(p *partition, r *Relation, ref uint32) *setEntry {
-	if p.words[ref]&alive == 0 {
-		p.words[ref+r.setAt] = uint32(len(e.sets))
-		e.sets = append(e.sets, &setEntry{})
-		e.enqueue(p, r, ref)
-	}
-	return e.sets[p.words[ref+r.setAt]]
+func (e *Engine) setOf(p *partition, r *Relation, ref uint32) *setEntry {
+	return e.sets.At(p.words[ref+r.setAt])
 }
 
-func (e *Engine) addValue(p *partition, r *Relation, ref uint32, v Value) {
-	if entry := e.entryOf(p, r, ref); entry.known.add(v) {
+// newSet returns an unused entry of Engine.sets. A worker reserves several at once.
+func (w *worker) newSet() uint32 {
+	const atOnce = 64
+	if w.nextSet%atOnce == 0 {
+		w.team.lock.Lock()
+		w.nextSet = w.sets.Grow(atOnce)
+		w.team.lock.Unlock()
+	}
+	w.nextSet++
+	return w.nextSet - 1
+}
+
+func (w *worker) entryOf(p *partition, r *Relation, ref uint32) *setEntry {
+	if p.words[ref]&alive == 0 {
+		p.words[ref+r.setAt] = w.newSet()
+		w.enqueue(p, r, ref)
+	}
+	return w.setOf(p, r, ref)
+}
+
+func (w *worker) addValue(p *partition, r *Relation, ref uint32, v Value) {
+	if entry := w.entryOf(p, r, ref); entry.known.add(v) {
 		entry.delta.add(v)
-		e.grew(p, r, ref, 1)
+		w.grew(p, r, ref, 1)
 	}
 }
 
@@ -88,14 +103,14 @@ func (e *Engine) addValue(p *partition, r *Relation, ref uint32, v Value) {
 const sparseRatio = 16
 
 // addValues is the set-at-a-time firing: known ∪= values, delta ∪= values − known.
-func (e *Engine) addValues(p *partition, r *Relation, ref uint32, values *intSet) {
-	entry, added := e.entryOf(p, r, ref), 0
+func (w *worker) addValues(p *partition, r *Relation, ref uint32, values *intSet) {
+	entry, added := w.entryOf(p, r, ref), 0
 	if values == &entry.known {
 		return
 	}
 	if values.big == nil || values.size*sparseRatio < entry.known.size {
-		e.values = values.appendTo(e.values[:0])
-		for _, v := range e.values {
+		w.values = values.appendTo(w.values[:0])
+		for _, v := range w.values {
 			if entry.known.add(v) {
 				entry.delta.add(v)
 				added++
@@ -110,38 +125,41 @@ func (e *Engine) addValues(p *partition, r *Relation, ref uint32, values *intSet
 		}
 	}
 	if added > 0 {
-		e.grew(p, r, ref, added)
+		w.grew(p, r, ref, added)
 	}
 }
 
-func (e *Engine) grew(p *partition, r *Relation, ref uint32, added int) {
-	e.count(r, added)
+func (w *worker) grew(p *partition, r *Relation, ref uint32, added int) {
+	w.count(r, added)
 	if p.words[ref]&pending == 0 {
-		e.enqueue(p, r, ref)
+		w.enqueue(p, r, ref)
 	}
 }
 
 // activateSet joins all of a row's pending values at once.
-func (e *Engine) activateSet(p *partition, r *Relation, ref uint32) {
-	entry := e.sets[p.words[ref+r.setAt]]
-	e.delta, entry.delta = entry.delta, intSet{}
+func (w *worker) activateSet(p *partition, r *Relation, ref uint32) {
+	entry := w.setOf(p, r, ref)
+	w.delta, entry.delta = entry.delta, intSet{}
 	p.words[ref] |= visible
-	r.visibleFacts += int(e.delta.size)
-	e.indexRow(p, r, ref)
+	w.of(r).madeVisible += int(w.delta.size)
+	w.indexRow(p, r, ref)
 	if r.expansion != nil {
-		e.copyToExpansion(p, r, ref, &e.delta)
+		w.copyToExpansion(p, r, ref, &w.delta)
 	}
-	e.join(r.positive, Fact{p, ref}, false)
+	w.join(r.positive, Fact{p, ref}, false)
 }
 
 // expansionOf returns r's expansion, making it from the facts so far if it is new.
-func (e *Engine) expansionOf(r *Relation) *Relation {
+func (w *worker) expansionOf(r *Relation) *Relation {
 	if r.expansion == nil {
-		r.expansion = e.newRelation(r.name+" expansion", r.arity, r.own == nil, r.stratum)
+		r.expansion = w.newRelation(r.name+" expansion", r.arity, r.own == nil, r.stratum)
 		r.expansion.layOut()
-		e.eachPartition(r, func(p *partition) bool {
+		if r.shards != nil {
+			r.expansion.shard(r.home)
+		}
+		w.eachPartition(r, func(p *partition) bool {
 			return p.eachRow(r, visible, func(ref uint32) bool {
-				e.copyToExpansion(p, r, ref, &e.sets[p.words[ref+r.setAt]].known)
+				w.copyToExpansion(p, r, ref, &w.setOf(p, r, ref).known)
 				return true
 			})
 		})
@@ -149,12 +167,12 @@ func (e *Engine) expansionOf(r *Relation) *Relation {
 	return r.expansion
 }
 
-func (e *Engine) copyToExpansion(p *partition, r *Relation, ref uint32, values *intSet) {
-	tuple := r.readRow(p, ref, r.tuple)
-	e.values = values.appendTo(e.values[:0])
-	for _, tuple[r.setColumn] = range e.values {
-		home, columns := r.expansion.locate(tuple)
-		e.support(home, r.expansion, e.intern(home, r.expansion, hashOf(r.expansion.seed, columns), columns), 0)
+func (w *worker) copyToExpansion(p *partition, r *Relation, ref uint32, values *intSet) {
+	tuple := r.readRow(p, ref, w.of(r).tuple)
+	w.values = values.appendTo(w.values[:0])
+	for _, tuple[r.setColumn] = range w.values {
+		home, columns := w.locate(r.expansion, tuple)
+		w.support(home, r.expansion, w.intern(home, r.expansion, hashOf(r.expansion.seed, columns), columns), 0)
 	}
 }
 
@@ -164,13 +182,13 @@ type setLink func(set **intSet, next step) step
 // setValues tests the set column if it is bound, carries the whole set to the
 // head if nothing else looks at it, and otherwise takes the values one by one.
 func (b *planner) setValues(l *literal) setLink {
-	e, v, head := b.engine, l.args[l.relation.setColumn], b.clause.head
+	w, v, head := b.worker, l.args[l.relation.setColumn], b.clause.head
 	if register := b.registers[v]; register != nil {
 		return func(set **intSet, next step) step {
 			return func() bool { return !(*set).contains(*register) || next() }
 		}
 	}
-	register := new(Value)
+	register := b.worker.newRegister()
 	b.registers[v] = register
 	if column := head.relation.setColumn; column >= 0 && head.args[column] == v && b.uses[v] == 2 {
 		carried := new(*intSet)
@@ -188,7 +206,7 @@ func (b *planner) setValues(l *literal) setLink {
 					return false
 				}
 			}
-			return e.tick(len(values))
+			return w.tick(len(values))
 		}
 	}
 }

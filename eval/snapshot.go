@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"infsat-dl/internal/base/wire"
@@ -41,8 +40,8 @@ func (e *Engine) fingerprint() []byte {
 
 // RanksExhausted reports that an incremental engine should be replaced by a new
 // one. It numbers each fact that it derives, over all runs and snapshots; this is
-// true after 250 million, and Run fails with ErrTooLarge after twice as many.
-func (e *Engine) RanksExhausted() bool { return e.topRank > math.MaxInt32 }
+// true after 1.2 billion, and Run fails with ErrTooLarge after 1.7 billion.
+func (e *Engine) RanksExhausted() bool { return e.main.topRank > 3*narrowFrom }
 
 // State finishes any retraction, and returns the engine's state and, in
 // ascending order, the partitions that may have changed since a revision. With
@@ -52,26 +51,27 @@ func (e *Engine) State(since Revision) (state []byte, changed []Value, err error
 	if !e.options.Incremental {
 		return nil, nil, errNotIncremental
 	}
-	e.settle()
+	e.main.settle()
 	all := since != e.revision // changes are known only since the last revision
 	for id := 0; all && id < len(e.partitions); id++ {
 		if e.backing.has(Value(id)) {
-			e.partition(Value(id))
+			e.main.partition(Value(id))
 		}
 	}
-	if e.err != nil {
-		return nil, nil, e.err
+	if e.main.err != nil {
+		return nil, nil, e.main.err
 	}
-	state = wire.Append(wire.AppendBytes(nil, e.fingerprint()), uint32(len(e.Symbols.names)))
-	for _, name := range e.Symbols.names {
+	state = wire.Append(wire.AppendBytes(nil, e.fingerprint()), uint32(e.Symbols.names.Len()))
+	for id := range Value(e.Symbols.names.Len()) {
+		name := e.Symbols.Name(id)
 		state = append(wire.Append(state, uint32(len(name))), name...)
 	}
-	state = wire.Append(wire.Append(wire.Append(state, e.topRank), uint32(e.stats.Facts>>32)), uint32(e.stats.Facts))
+	state = wire.Append(wire.Append(wire.Append(state, e.main.topRank), uint32(e.main.stats.Facts>>32)), uint32(e.main.stats.Facts))
 	for _, c := range e.clauses {
 		state = wire.AppendFlag(state, c.started)
 	}
 	for _, r := range e.relations {
-		state = wire.Append(state, uint32(r.visibleFacts))
+		state = wire.Append(state, uint32(r.visibleFacts()))
 		if r.own != nil {
 			state = wire.AppendBytes(state, e.encode(nil, r.own))
 		}
@@ -151,8 +151,8 @@ func (e *Engine) Restore(state []byte, load func(id Value) ([]byte, error)) (Rev
 			return 0, errors.New("eval: facts can be restored only before the first Symbols.Intern")
 		}
 	}
-	e.ran, e.topRank = true, in.Next()
-	e.stats.Facts = int64(in.Next())<<32 | int64(in.Next())
+	e.ran, e.main.topRank = true, in.Next()
+	e.main.stats.Facts = int64(in.Next())<<32 | int64(in.Next())
 	for _, c := range e.clauses {
 		if c.started = in.Below(2) == 1; c.started {
 			e.connect(c)
@@ -163,8 +163,8 @@ func (e *Engine) Restore(state []byte, load func(id Value) ([]byte, error)) (Rev
 		s.unstarted = slices.DeleteFunc(s.unstarted, func(c *clause) bool { return c.started })
 	}
 	for _, r := range e.relations {
-		r.visibleFacts = int(in.Next())
-		if r.own != nil && e.decode(r.own, in.Bytes()) != nil {
+		e.main.of(r).madeVisible = int(in.Next())
+		if r.own != nil && e.main.decode(r.own, in.Bytes()) != nil {
 			in.Fail()
 		}
 	}
@@ -174,13 +174,13 @@ func (e *Engine) Restore(state []byte, load func(id Value) ([]byte, error)) (Rev
 		place := in.Below(firstPlace + len(e.strata)*(maxCost+1))
 		e.backing.stored[id] = place != absent
 		if place -= firstPlace; place >= 0 {
-			e.push(place/(maxCost+1), queued{partition: &partition{id: Value(id)}, cost: uint16(place % (maxCost + 1))})
+			e.main.push(place/(maxCost+1), queued{partition: &partition{id: Value(id)}, cost: uint16(place % (maxCost + 1))})
 		}
 	}
 	if err := in.Err(); err != nil {
-		e.fail(err)
+		e.main.fail(err)
 	}
-	return e.MarkSaved(), e.err
+	return e.MarkSaved(), e.main.err
 }
 
 func (e *Engine) isNew() bool {

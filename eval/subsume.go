@@ -7,19 +7,26 @@ import (
 )
 
 // isSubsumed reports whether another visible fact subsumes a row.
-func (e *Engine) isSubsumed(p *partition, r *Relation, ref uint32) bool {
-	for i, c := range r.subsumptions {
-		if i == len(r.subsumptionPlans) {
-			b := e.newPlanner(c)
-			b.probing = true
-			endJoin := func() step { return func() bool { return false } }
-			r.subsumptionPlans = append(r.subsumptionPlans, b.build(c.body[0], endJoin))
-		}
-		if !r.subsumptionPlans[i].from(p, ref) {
+func (w *worker) isSubsumed(p *partition, r *Relation, ref uint32) bool {
+	for i := range r.subsumptions {
+		if !w.subsumptionPlan(r, i).from(p, ref) {
 			return true
 		}
 	}
 	return false
+}
+
+// subsumptionPlan ends its join if it finds a stronger fact by r's i-th subsumption.
+func (w *worker) subsumptionPlan(r *Relation, i int) *plan {
+	local := w.of(r)
+	if i == len(local.subsumptionPlans) {
+		c := r.subsumptions[i]
+		b := w.newPlanner(c)
+		b.probing = true
+		endJoin := func() step { return func() bool { return false } }
+		local.subsumptionPlans = append(local.subsumptionPlans, b.build(c.body[0], endJoin))
+	}
+	return local.subsumptionPlans[i]
 }
 
 // recheck names subsumed facts that may have lost what subsumed them: those of
@@ -49,25 +56,25 @@ func (c recheck) sortKey() uint64 {
 }
 
 // recheckSubsumed makes those facts pending again, in an order that repeats.
-func (e *Engine) recheckSubsumed() {
-	if len(e.rechecks) == 0 {
+func (w *worker) recheckSubsumed() {
+	if len(w.rechecks) == 0 {
 		return
 	}
-	checks := slices.SortedFunc(maps.Keys(e.rechecks), func(a, b recheck) int { return cmp.Compare(a.sortKey(), b.sortKey()) })
-	e.rechecks = nil
+	checks := slices.SortedFunc(maps.Keys(w.rechecks), func(a, b recheck) int { return cmp.Compare(a.sortKey(), b.sortKey()) })
+	w.rechecks = nil
 	for _, c := range checks {
 		revive := func(p *partition) bool {
 			return p.eachRow(c.relation, subsumed, func(ref uint32) bool {
 				p.words[ref] &^= subsumed
 				p.dirty = true
-				e.enqueue(p, c.relation, ref)
+				w.enqueue(p, c.relation, ref)
 				return true
 			})
 		}
 		if c.partition != nil {
 			revive(c.partition)
 		} else {
-			e.eachPartition(c.relation, revive)
+			w.eachPartition(c.relation, revive)
 		}
 	}
 }

@@ -13,24 +13,37 @@ import "math"
 // derivation a few steps longer while it stays well-founded.
 const rankGap = 8
 
+// Past a quarter of the ranks, an engine saves them by a narrower gap.
+const (
+	narrowFrom = 1 << 30
+	narrowGap  = 2
+)
+
+func (w *worker) nextRank() uint32 {
+	if w.topRank >= narrowFrom {
+		return w.topRank + narrowGap
+	}
+	return w.topRank + rankGap
+}
+
 // support counts one more derivation of a row, whose premises have ranks up to
 // premiseRank, and makes the row a fact if it was not one.
-func (e *Engine) support(p *partition, r *Relation, ref, premiseRank uint32) {
+func (w *worker) support(p *partition, r *Relation, ref, premiseRank uint32) {
 	if r.countAt != 0 {
-		e.countSupport(p, r, ref, premiseRank)
+		w.countSupport(p, r, ref, premiseRank)
 	}
 	if p.words[ref]&alive != 0 {
 		return
 	}
-	e.count(r, 1)
+	w.count(r, 1)
 	if r.read || r.recursive || len(r.subsumptions) > 0 {
-		e.enqueue(p, r, ref)
+		w.enqueue(p, r, ref)
 	} else {
-		e.makeVisible(p, r, ref) // nothing reads it yet, so it need not wait
+		w.makeVisible(p, r, ref) // nothing reads it yet, so it need not wait
 	}
 }
 
-func (e *Engine) countSupport(p *partition, r *Relation, ref, premiseRank uint32) {
+func (w *worker) countSupport(p *partition, r *Relation, ref, premiseRank uint32) {
 	row := p.words[ref:]
 	row[r.countAt]++
 	p.dirty = true
@@ -39,8 +52,8 @@ func (e *Engine) countSupport(p *partition, r *Relation, ref, premiseRank uint32
 		row[0] &^= unsupported
 	case row[0]&visible == 0 && row[r.foundedAt] == 0:
 		row[r.rankAt], row[r.foundedAt] = premiseRank+1, 1
-		if e.rederiving && row[0]&pending != 0 {
-			e.enqueue(p, r, ref) // rederive may have postponed it
+		if w.rederiving && row[0]&pending != 0 {
+			w.enqueue(p, r, ref) // rederive may have postponed it
 		}
 	case premiseRank < row[r.rankAt]:
 		row[r.foundedAt]++
@@ -49,7 +62,7 @@ func (e *Engine) countSupport(p *partition, r *Relation, ref, premiseRank uint32
 }
 
 // withdraw undoes support.
-func (e *Engine) withdraw(p *partition, r *Relation, ref, premiseRank uint32) {
+func (w *worker) withdraw(p *partition, r *Relation, ref, premiseRank uint32) {
 	row := p.words[ref:]
 	row[r.countAt]--
 	p.dirty = true
@@ -64,42 +77,42 @@ func (e *Engine) withdraw(p *partition, r *Relation, ref, premiseRank uint32) {
 	case row[0]&visible == 0:
 		if row[r.countAt] == 0 {
 			row[0] &^= alive
-			e.uncount(r)
+			w.uncount(r)
 		}
 	case !stands && row[0]&unsupported == 0:
 		row[0] |= unsupported
-		e.scheduleDeletion(r, Fact{p, ref})
+		w.scheduleDeletion(r, Fact{p, ref})
 	}
 }
 
 // makeVisible makes a row visible. Except between deletion passes, it gets a
 // rank above all others, which makes all its firings well-founded.
-func (e *Engine) makeVisible(p *partition, r *Relation, ref uint32) {
+func (w *worker) makeVisible(p *partition, r *Relation, ref uint32) {
 	row := p.words[ref:]
 	row[0] |= visible
-	r.visibleFacts++
+	w.of(r).madeVisible++
 	if r.rankAt != 0 {
-		if !e.rederiving {
-			if e.topRank > math.MaxUint32-2*rankGap {
-				e.fail(ErrTooLarge)
+		if !w.rederiving {
+			if w.topRank > math.MaxUint32-2*rankGap {
+				w.fail(ErrTooLarge)
 			}
-			row[r.rankAt], row[r.foundedAt] = e.topRank+rankGap, row[r.countAt]
+			row[r.rankAt], row[r.foundedAt] = w.nextRank(), row[r.countAt]
 		}
-		e.topRank = max(e.topRank, row[r.rankAt])
+		w.topRank = max(w.topRank, row[r.rankAt])
 	}
-	e.indexRow(p, r, ref)
+	w.indexRow(p, r, ref)
 }
 
-func (e *Engine) count(r *Relation, facts int) {
+func (w *worker) count(r *Relation, facts int) {
 	if r.derived {
-		e.stats.Facts += int64(facts)
-		e.stats.Derived += int64(facts)
+		w.stats.Facts += int64(facts)
+		w.stats.Derived += int64(facts)
 	}
 }
 
-func (e *Engine) uncount(r *Relation) {
+func (w *worker) uncount(r *Relation) {
 	if r.derived {
-		e.stats.Facts--
-		e.stats.Removed++
+		w.stats.Facts--
+		w.stats.Removed++
 	}
 }

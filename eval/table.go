@@ -59,9 +59,10 @@ type partition struct {
 	used        uint32 // slots in use
 	refMask     uint32
 	id          Value
-	firstQueued uint32 // the head of its list in round.nodes
+	firstQueued uint32 // the head of its list in backlog.nodes
 	pass        uint32 // the last deletion pass that included it
-	rederived   bool   // it is in Engine.rederived
+	rederived   bool   // it is in a worker's rederived
+	shard       bool   // it holds one unpartitioned relation, or a part of one, and id is its worker's
 	dirty       bool   // it has changed since MarkSaved
 }
 
@@ -73,16 +74,16 @@ func newPartition(id Value, words, rows int) *partition {
 
 // reserve empties the partition and makes room.
 func (p *partition) reserve(words, rows int) {
-	*p = partition{id: p.id, words: make([]uint32, 1, words), slots: make([]uint32, 2*rows), refMask: maskFor(words)}
+	*p = partition{id: p.id, shard: p.shard, words: make([]uint32, 1, words), slots: make([]uint32, 2*rows), refMask: maskFor(words)}
 }
 
 func maskFor(words int) uint32 { return uint32(min(1<<bits.Len(uint(words))-1, maxWords)) }
 
 // allocate appends a zeroed record and returns its reference.
-func (e *Engine) allocate(p *partition, header uint32, size int) uint32 {
+func (w *worker) allocate(p *partition, header uint32, size int) uint32 {
 	ref := len(p.words)
 	if ref+size > cap(p.words) {
-		e.growWords(p, size)
+		w.growWords(p, size)
 	}
 	p.words = p.words[:ref+size]
 	p.words[ref] = header | uint32(size)<<sizeShift
@@ -91,14 +92,14 @@ func (e *Engine) allocate(p *partition, header uint32, size int) uint32 {
 
 const pageWords = 2048
 
-func (e *Engine) growWords(p *partition, size int) {
+func (w *worker) growWords(p *partition, size int) {
 	need := len(p.words) + size
 	if p.id >= maxPartitions {
-		e.fail(fmt.Errorf("%s values must lie between 0 and %d", e.options.PartitionType, maxPartitions-1))
+		w.fail(fmt.Errorf("%s values must lie between 0 and %d", w.options.PartitionType, maxPartitions-1))
 	}
 	// Failing well short of the limit lets the step in progress finish.
 	if need > maxWords-1<<24 {
-		e.fail(ErrTooLarge)
+		w.fail(ErrTooLarge)
 	}
 	room := min(need+need/3, max(maxWords-1<<24, need+1<<20))
 	if room > 4*pageWords {
@@ -164,26 +165,26 @@ probe:
 }
 
 // intern returns the row of r with these stored columns, adding it if it is new.
-func (e *Engine) intern(p *partition, r *Relation, hash uint64, columns []Value) uint32 {
+func (w *worker) intern(p *partition, r *Relation, hash uint64, columns []Value) uint32 {
 	ref, slot := p.findRow(r, hash, columns)
 	if ref == 0 {
-		ref = e.allocate(p, kindRow|r.id, r.rowSize)
+		ref = w.allocate(p, kindRow|r.id, r.rowSize)
 		copy(p.words[ref+1:], columns)
-		e.occupy(p, slot, p.tag(hash, 0)|ref)
+		w.occupy(p, slot, p.tag(hash, 0)|ref)
 	}
 	return ref
 }
 
 // occupy fills a free slot, and keeps the table at most three quarters full.
-func (e *Engine) occupy(p *partition, slot int, content uint32) {
+func (w *worker) occupy(p *partition, slot int, content uint32) {
 	p.slots[slot] = content
 	p.used++
 	if int(p.used)*4 > len(p.slots)*3 {
-		e.growSlots(p)
+		w.growSlots(p)
 	}
 }
 
-func (e *Engine) growSlots(p *partition) {
+func (w *worker) growSlots(p *partition) {
 	old := p.slots
 	slots := make([]uint32, 2*len(old))
 	p.slots = slots
@@ -192,12 +193,12 @@ func (e *Engine) growSlots(p *partition) {
 			continue
 		}
 		row := p.words[p.firstRow(s&p.refMask):]
-		r := e.relations[row[0]&idMask]
+		r := w.relations[row[0]&idMask]
 		var hash uint64
 		if ordinal := s >> ordinalShift; ordinal == 0 {
 			hash = hashOf(r.seed, row[1:1+len(r.stored)])
 		} else {
-			hash = r.indexes[ordinal-1].hashRow(row)
+			hash = r.indexes[ordinal-1].hashRow(w, row)
 		}
 		i := p.home(hash)
 		for slots[i] != 0 {
