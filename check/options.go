@@ -52,6 +52,11 @@ type Options struct {
 	// MaxRounds, if positive, limits the evaluator's rounds in one check.
 	MaxRounds int
 
+	// Jobs is how many cores may work on one large scheme; zero means all. A caller
+	// that checks several schemes at once should share the cores out. It changes no
+	// verdict and no maximum, but may change Stats and which evidence is found.
+	Jobs int
+
 	// Store, if set, is a folder that keeps derived facts between runs.
 	Store string
 	// ShareStore holds the store's lock only while reading or writing it, and
@@ -69,7 +74,7 @@ type Options struct {
 
 // reading returns the options that the scheme is read with.
 func (o Options) reading() scheme.Options {
-	return scheme.Options{Count: o.Count, Each: o.Each, Tree: o.Tree, Ordered: o.selection().Mentions()}
+	return scheme.Options{Count: o.Count, Each: o.Each, Tree: o.Tree, Ordered: o.selection().Mentions(), Jobs: o.Jobs}
 }
 
 func (o Options) selection() words.Selection {

@@ -3,6 +3,7 @@ package check
 import (
 	"context"
 	"errors"
+	"runtime"
 	"time"
 
 	"infsat-dl/internal/analysis"
@@ -31,6 +32,9 @@ type Session struct {
 // NewSession returns a session, to be closed after use.
 func NewSession(options Options) *Session {
 	config := analysis.Config{Editable: options.editable(), Sets: len(options.Each) > 0}
+	if config.Jobs = options.Jobs; config.Jobs <= 0 {
+		config.Jobs = runtime.GOMAXPROCS(0)
+	}
 	if options.Exact {
 		config.Without = analysis.Pruning
 	}

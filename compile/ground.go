@@ -13,6 +13,7 @@ type value = eval.Value
 
 // Facts yields the ground clauses of one rule, each as the name of a relation and a
 // tuple, which is reused. A rule that the start cannot reach has none.
+// Several calls may run at once.
 func (p *Program) Facts(rule int) iter.Seq2[string, []eval.Value] {
 	return func(yield func(string, []eval.Value) bool) {
 		if !p.scheme.Rule(int32(rule)).Reachable {
@@ -40,6 +41,7 @@ type grounder struct {
 	id      value
 	yield   func(string, []value) bool
 	stopped bool
+	tuple   [5]value
 
 	outcomes types.Outcomes
 	symbols  []int // those whose transitions the rule has

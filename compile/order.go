@@ -2,8 +2,10 @@ package compile
 
 import (
 	"math/bits"
+	"sync"
 
 	"infsat-dl/internal/analysis/types"
+	"infsat-dl/internal/base/stable"
 	"infsat-dl/internal/scheme"
 )
 
@@ -17,10 +19,25 @@ import (
 // Within each of these two tiers, light judgments go first. They close cycles sooner,
 // and subsume those that come later.
 type order struct {
-	table   *types.Table
-	letters int
-	few     uint32 // how many of each rule's first judgments count as new, unseen
-	rules   []ruleFeatures
+	table    *types.Table
+	letters  int
+	few      uint32 // how many of each rule's first judgments count as new, unseen
+	features *features
+}
+
+// features is shared by the engine's jobs, no two of which work on one rule at a time.
+type features struct {
+	growing sync.Mutex
+	rules   stable.List[ruleFeatures]
+}
+
+func (f *features) of(rule value) *ruleFeatures {
+	if int(rule) >= f.rules.Len() {
+		f.growing.Lock()
+		f.rules.Grow(max(0, int(rule)+1-f.rules.Len()))
+		f.growing.Unlock()
+	}
+	return f.rules.At(rule)
 }
 
 type ruleFeatures struct {
@@ -60,10 +77,7 @@ func (o *order) cost(judged []value) int {
 	if !mode.NewFirst {
 		return cost
 	}
-	if n := int(rule) + 1; n > len(o.rules) {
-		o.rules = append(o.rules, make([]ruleFeatures, n-len(o.rules))...)
-	}
-	r := &o.rules[rule]
+	r := o.features.of(rule)
 	if r.judgments < o.few {
 		r.judgments++
 		return cost

@@ -46,7 +46,6 @@ type Program struct {
 	scheme *scheme.Scheme
 	table  *types.Table
 	ids    []eval.Value // nil if each rule's number is its index
-	tuple  [5]eval.Value
 }
 
 // Source compiles the scheme in text, in InfSat's or HorSat's syntax. An error in

@@ -17,27 +17,23 @@ type backing struct {
 
 func (b *backing) has(id Value) bool { return int(id) < len(b.stored) && b.stored[id] }
 
-// Expect is a hint that a partition not yet in use will hold about so many facts,
-// which saves growing it step by step. It changes no result.
-func (e *Engine) Expect(id Value, facts int) {
-	if int(id) >= len(e.partitions) || e.partitions[id] == nil {
-		e.main.openPartition(id, max(facts, 1))
-	}
-}
-
 // isPastPartitions reports a first column above every partition's. A lookup of
 // it finds nothing, and must not grow the table of partitions that far.
 func (r *Relation) isPastPartitions(tuple ...Value) bool {
 	return r.own == nil && int(tuple[0]) >= len(r.engine.partitions)
 }
 
+func (e *Engine) makeRoomFor(id Value) {
+	if n := int(id) + 1; n > len(e.partitions) {
+		e.partitions = slices.Grow(e.partitions, n-len(e.partitions))[:n]
+	}
+}
+
 func (w *worker) openPartition(id Value, facts int) *partition {
 	if id >= maxPartitions {
 		return newPartition(id, 1, 4) // it reads as empty, and fails when it has to grow
 	}
-	if n := int(id) + 1; n > len(w.partitions) {
-		w.partitions = slices.Grow(w.partitions, n-len(w.partitions))[:n]
-	}
+	w.makeRoomFor(id)
 	p := &partition{id: id}
 	w.partitions[id] = p
 	if !w.backing.has(id) {

@@ -128,8 +128,14 @@ func (r *Relation) readRow(p *partition, ref uint32, tuple []Value) []Value {
 
 // misuse breaks the engine with an error about r, and returns false.
 func (r *Relation) misuse(format string, args ...any) bool {
-	return r.engine.main.fail(fmt.Errorf("eval: relation %s: %s", r.name, fmt.Sprintf(format, args...)))
+	return r.engine.main.fail(r.errorf(format, args...))
 }
+
+func (r *Relation) errorf(format string, args ...any) error {
+	return fmt.Errorf("eval: relation %s: %s", r.name, fmt.Sprintf(format, args...))
+}
+
+const wrongLength = "a tuple of length %d does not fit its %d columns"
 
 // isStored guards the exported methods that reach r's facts.
 func (r *Relation) isStored() bool {
@@ -140,26 +146,34 @@ func (r *Relation) isStored() bool {
 }
 
 func (r *Relation) fits(tuple []Value) bool {
-	return r.isStored() && (len(tuple) == r.arity || r.misuse("a tuple of length %d does not fit its %d columns", len(tuple), r.arity))
+	return r.isStored() && (len(tuple) == r.arity || r.misuse(wrongLength, len(tuple), r.arity))
 }
 
 func (r *Relation) mayEdit(tuple []Value) bool {
-	if !r.fits(tuple) {
+	if !r.isStored() {
 		return false
 	}
+	err := r.refusal(tuple)
+	return err == nil || r.engine.main.fail(err)
+}
+
+// refusal says why a tuple cannot be inserted or retracted now, or is nil.
+func (r *Relation) refusal(tuple []Value) error {
 	e := r.engine
+	switch {
+	case len(tuple) != r.arity:
+		return r.errorf(wrongLength, len(tuple), r.arity)
+	case e.runState.ctx != nil:
+		return r.errorf("facts cannot be changed during Run")
+	case e.ran && !e.options.Incremental:
+		return r.errorf("changing facts after Run needs Options.Incremental")
+	}
 	for _, c := range r.symbolColumns {
 		if int(tuple[c]) >= e.Symbols.names.Len() {
-			return r.misuse("column %d holds symbols, and %d is not an ID from Symbols.Intern", c+1, tuple[c])
+			return r.errorf("column %d holds symbols, and %d is not an ID from Symbols.Intern", c+1, tuple[c])
 		}
 	}
-	switch {
-	case e.runState.ctx != nil:
-		return r.misuse("facts cannot be changed during Run")
-	case e.ran && !e.options.Incremental:
-		return r.misuse("changing facts after Run needs Options.Incremental")
-	}
-	return true
+	return nil
 }
 
 // Insert gives the relation a fact. Its consequences follow in the next Run.

@@ -1,7 +1,6 @@
 package eval
 
 import (
-	"fmt"
 	"math/bits"
 
 	"github.com/RoaringBitmap/roaring/v2"
@@ -95,7 +94,7 @@ const pageWords = 2048
 func (w *worker) growWords(p *partition, size int) {
 	need := len(p.words) + size
 	if p.id >= maxPartitions {
-		w.fail(fmt.Errorf("%s values must lie between 0 and %d", w.options.PartitionType, maxPartitions-1))
+		w.fail(w.errPastPartitions())
 	}
 	// Failing well short of the limit lets the step in progress finish.
 	if need > maxWords-1<<24 {

@@ -42,6 +42,7 @@ cannot be used, or a warning under --strict; 3 decided, against --expect or --at
 		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
 	}
 	flags.add(cmd)
+	flags.addJobs(cmd)
 	flags.addStore(cmd)
 	fs := cmd.Flags()
 	fs.SortFlags = false

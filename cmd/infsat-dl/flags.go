@@ -26,6 +26,7 @@ type schemeFlags struct {
 	strict                       bool
 	timeout                      time.Duration
 	maxMemory                    byteSize
+	jobs                         jobsFlag
 	store                        string
 	notice                       func(string)
 }
@@ -67,6 +68,9 @@ func (f *schemeFlags) addLimits(cmd *cobra.Command) {
 	fs.Var(&f.maxMemory, "max-memory", "give up on a scheme that needs more memory than `size`, such as 4GiB")
 }
 
+// addJobs registers --jobs. It is no part of a question, so add leaves it out.
+func (f *schemeFlags) addJobs(cmd *cobra.Command) { f.jobs.add(cmd) }
+
 // addStore registers --db.
 func (f *schemeFlags) addStore(cmd *cobra.Command) {
 	cmd.Flags().Var((*folderName)(&f.store), "db", "keep derived facts in the folder `DIR`, and resume from them")
@@ -93,7 +97,7 @@ func (f *schemeFlags) options() (check.Options, error) {
 		Prefixes: f.prefixes, Within: string(f.within), Outside: string(f.outside),
 		Full: f.full, Max: f.max, Exact: f.exact, AssumeSafe: f.assumeSafe, Strict: f.strict,
 		Timeout: f.timeout, MaxMemory: int64(f.maxMemory),
-		Store: f.store, Notice: f.notice,
+		Jobs: int(f.jobs), Store: f.store, Notice: f.notice,
 	}, nil
 }
 

@@ -15,6 +15,7 @@ import (
 
 func newRunCommand() *cobra.Command {
 	var options souffle.Options
+	var jobs jobsFlag
 	cmd := &cobra.Command{
 		Use:   "run PROGRAM.dl|-",
 		Short: "Run a Datalog program in Soufflé's syntax",
@@ -34,7 +35,7 @@ reads and writes quoted CSV. A feature of Soufflé outside the subset is refused
 			if err != nil {
 				return err
 			}
-			options.Stdout = cmd.OutOrStdout()
+			options.Jobs, options.Stdout = int(jobs), cmd.OutOrStdout()
 			options.Warn = func(warning *datalog.Error) { cmd.PrintErrln(warning) }
 			if file, ok := options.Stdout.(*os.File); ok {
 				options.Terminal = term.IsTerminal(int(file.Fd()))
@@ -52,5 +53,6 @@ reads and writes quoted CSV. A feature of Soufflé outside the subset is refused
 	}
 	cmd.Flags().StringVarP(&options.FactDir, "fact-dir", "F", ".", "read .facts files from `DIR`")
 	cmd.Flags().StringVarP(&options.OutputDir, "output-dir", "D", ".", "write .csv files to `DIR`, or with - to standard output")
+	jobs.add(cmd)
 	return cmd
 }

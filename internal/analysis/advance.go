@@ -16,7 +16,7 @@ const (
 // Environments with many copies make a firing slow, so their bindings count too.
 func (a *Analysis) work() int64 {
 	const bindingsPerFiring = 32
-	return a.engine.Stats().Firings - a.before.Firings + a.table.Merged/bindingsPerFiring
+	return a.engine.Stats().Firings - a.before.Firings + a.table.Merged.Load()/bindingsPerFiring
 }
 
 // advance derives facts until a fixpoint, a productive cycle, a limit of the goal,

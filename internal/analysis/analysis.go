@@ -35,6 +35,8 @@ type Config struct {
 	Outcomes types.Outcomes
 	// Editable keeps what it takes to resume after an edit, and to be stored.
 	Editable bool
+	// Jobs is how many cores derive the facts of a large scheme; zero means one.
+	Jobs int
 	// Sets prints even a single letter as a set.
 	Sets bool
 	// Eager starts the steps that wait for a costly run at once. It is for tests.
@@ -99,7 +101,7 @@ func New(config Config) *Analysis { return &Analysis{config: config} }
 func (a *Analysis) Set(s *scheme.Scheme) {
 	a.scheme, a.synced, a.decided, a.outcome = s, false, false, Outcome{}
 	if a.engine != nil {
-		a.table.Merged = 0
+		a.table.Merged.Store(0)
 		a.before, a.due = a.engine.Stats(), a.engine.Stats().Firings+firstSlice
 	}
 }
@@ -168,6 +170,7 @@ func (a *Analysis) startEngine() error {
 	options := a.program().EvalOptions()
 	// The tables of contexts are inserted after a run, which takes an incremental engine.
 	options.Incremental = a.config.Editable || a.variant.flow == types.Calls
+	a.setJobs(&options)
 	if a.config.WrapFunctor != nil {
 		for name, f := range options.Functors {
 			options.Functors[name] = a.config.WrapFunctor(name, f)

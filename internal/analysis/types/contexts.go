@@ -17,8 +17,6 @@ import (
 type Contexts struct {
 	table   *Table
 	tuples  *Tuples
-	quotas  map[uint32]int // how many contexts each rule has been given
-	counted int            // the tuples that quotas covers
 	filters map[uint32]*filter
 	list    []uint32 // scratch
 }
@@ -38,17 +36,18 @@ type Operand struct {
 }
 
 // Operands returns the ID of some operands, which are given highest position first.
+// Unlike the other methods, it is safe for concurrent use.
 func (c *Contexts) Operands(operands []Operand) uint32 {
-	c.list = c.list[:0]
+	var list []uint32
 	for _, o := range operands {
-		c.list = append(c.list, o.Position, o.Param, o.Selects)
+		list = append(list, o.Position, o.Param, o.Selects)
 	}
-	return c.tuples.intern(c.list...)
+	return c.tuples.intern(list...)
 }
 
 // selected returns the position that a parameter selects in a context, or 0 if that is not known.
 func (c *Contexts) selected(context, param uint32) uint32 {
-	for list := c.tuples.lists[context]; len(list) > 0 && list[0] >= param; list = list[2:] {
+	for list := c.tuples.list(context); len(list) > 0 && list[0] >= param; list = list[2:] {
 		if list[0] == param {
 			return list[1]
 		}
@@ -65,7 +64,7 @@ func (c *Contexts) Needs(context, param, position uint32) bool {
 // Passed returns the context that some operands make in their caller's context.
 func (c *Contexts) Passed(operands, context uint32) uint32 {
 	c.list = c.list[:0]
-	for o := range slices.Chunk(c.tuples.lists[operands], 3) {
+	for o := range slices.Chunk(c.tuples.list(operands), 3) {
 		if selects := cmp.Or(o[2], c.selected(context, o[1])); selects != 0 {
 			c.list = append(c.list, o[0], selects)
 		}
@@ -74,30 +73,17 @@ func (c *Contexts) Passed(operands, context uint32) uint32 {
 }
 
 // Extended joins the contexts of a rule's earlier and later arguments. Once the rule
-// has used up its quota, any new context becomes 0. The quota is never refilled, so
-// the same arguments always give the same result, as retraction needs.
+// has used up its quota, any new context becomes 0. The same arguments always give
+// the same result, as retraction needs.
 func (c *Contexts) Extended(rule, earlier, later uint32) uint32 {
 	context := earlier | later
 	if earlier != 0 && later != 0 {
-		c.list = append(append(c.list[:0], c.tuples.lists[earlier]...), c.tuples.lists[later]...)
+		c.list = append(append(c.list[:0], c.tuples.list(earlier)...), c.tuples.list(later)...)
 		context = c.tuples.intern(c.list...)
 	}
-	if context == 0 {
+	if context == 0 || !c.tuples.grant(rule, context) {
 		return 0
 	}
-	c.list = append(c.list[:0], quotaMark, rule, context)
-	if _, given := c.tuples.find(c.list); given {
-		return context
-	}
-	for ; c.counted < c.tuples.Len(); c.counted++ {
-		if list := c.tuples.lists[c.counted]; len(list) == 3 && list[0] == quotaMark {
-			c.quotas[list[1]]++
-		}
-	}
-	if c.quotas[rule] >= maxContexts {
-		return 0
-	}
-	c.tuples.intern(c.list...)
 	return context
 }
 
@@ -130,7 +116,7 @@ func (c *Contexts) filter(id uint32) *filter {
 		return f
 	}
 	f, all := &filter{params: map[uint32]map[uint32]*roaring.Bitmap{}}, roaring.New()
-	for e := range slices.Chunk(c.tuples.lists[id], 2) {
+	for e := range slices.Chunk(c.tuples.list(id), 2) {
 		node, context := e[0], e[1]
 		if int(node) >= len(f.nodes) {
 			f.nodes = append(append(f.nodes, make([]*roaring.Bitmap, int(node)-len(f.nodes))...), roaring.New())
@@ -139,7 +125,7 @@ func (c *Contexts) filter(id uint32) *filter {
 		all.Add(context)
 	}
 	for _, context := range all.ToArray() {
-		for known := range slices.Chunk(c.tuples.lists[context], 2) {
+		for known := range slices.Chunk(c.tuples.list(context), 2) {
 			param, position := known[0], known[1]
 			if f.params[param] == nil {
 				f.params[param] = map[uint32]*roaring.Bitmap{0: all.Clone()}
@@ -158,6 +144,9 @@ func (c *Contexts) filter(id uint32) *filter {
 				contexts.Or(where[0])
 			}
 		}
+	}
+	if c.filters == nil {
+		c.filters = map[uint32]*filter{}
 	}
 	c.filters[id] = f
 	return f

@@ -11,7 +11,8 @@ import (
 // Append appends the encodings of the lists with IDs from from up to, but not
 // including, to. A list never changes, so a table can be stored piece by piece.
 func (t *Table) Append(out []byte, from, to int) []byte {
-	for _, c := range t.cells[min(max(from, int(t.states)), to):to] {
+	for id := max(ID(from), t.states); id < ID(to); id++ {
+		c := t.cells.At(id)
 		out = wire.Append(out, uint32(c.first.Position))
 		out = wire.Append(wire.Append(out, uint32(c.first.Letters)), c.first.Further)
 		out = wire.Append(wire.Append(out, c.first.Type), c.rest)
@@ -25,7 +26,6 @@ func (t *Table) Restore(data []byte, length int) error {
 	if n < 0 || n > len(data) {
 		return wire.ErrDamaged
 	}
-	t.cells = append(make([]cell, 0, length+length/8+32), t.cells...)
 	t.rehash(max(64, 2<<bits.Len(uint(length))))
 	for id := int(t.states); id < length && !in.Failed(); id++ {
 		var first Requirement

@@ -15,7 +15,10 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"sync"
+	"sync/atomic"
 
+	"infsat-dl/internal/base/stable"
 	"infsat-dl/internal/scheme"
 )
 
@@ -63,32 +66,49 @@ type cell struct {
 	linear    bool
 }
 
-// Table holds the lists made so far. It is not safe for concurrent use.
+// Table holds the lists made so far. It is for one goroutine; Fork gives another its own.
 type Table struct {
-	Tuples   *Tuples
+	*lists
 	Contexts *Contexts
-
-	mode   Mode
-	states ID // the IDs below this are those of r
-	cells  []cell
-	slots  []ID // open addressing; Empty is free
 
 	unions []merge // a cache that overwrites on collision
 	last   merge
 	merged []Requirement // scratch
 	mixed  []Requirement // scratch
+}
+
+// lists is what a table shares with its forks. Only a new list takes the lock.
+type lists struct {
+	Tuples *Tuples
+
+	mode   Mode
+	states ID // the IDs below this are those of r
+	cells  stable.List[cell]
+	slots  atomic.Pointer[[]atomic.Uint32] // open addressing; Empty is free
+
+	_    [64]byte // what follows is written often, so it gets another cache line
+	lock sync.Mutex
 	// Merged counts the bindings that unions have gone through.
-	Merged int64
+	Merged atomic.Int64
 }
 
 // NewTable returns a table that holds r alone.
 func NewTable(mode Mode) *Table {
-	t := &Table{mode: mode, states: ID(mode.Automaton.States()), Tuples: newTuples(), slots: make([]ID, 64), unions: make([]merge, 64)}
-	t.cells = make([]cell, t.states, t.states+32)
-	for state := range t.cells {
-		t.cells[state].linear = mode.Linear
+	shared := &lists{mode: mode, states: ID(mode.Automaton.States()), Tuples: &Tuples{}}
+	for range shared.states {
+		shared.cells.Append(cell{linear: mode.Linear})
 	}
-	t.Contexts = &Contexts{table: t, tuples: t.Tuples, quotas: map[uint32]int{}, filters: map[uint32]*filter{}}
+	shared.rehash(64)
+	return shared.newTable()
+}
+
+// Fork returns a table with the same IDs, now and later, that can be used at the
+// same time as t.
+func (t *Table) Fork() *Table { return t.newTable() }
+
+func (l *lists) newTable() *Table {
+	t := &Table{lists: l, unions: make([]merge, 64)}
+	t.Contexts = &Contexts{table: t, tuples: t.Tuples}
 	return t
 }
 
@@ -96,7 +116,7 @@ func NewTable(mode Mode) *Table {
 func (t *Table) Mode() Mode { return t.mode }
 
 // Len returns how many lists the table holds.
-func (t *Table) Len() int { return len(t.cells) }
+func (t *Table) Len() int { return t.cells.Len() }
 
 func hashPair(a uint64, b ID) uint64 {
 	h := a * 0x9e3779b97f4a7c15
@@ -105,19 +125,36 @@ func hashPair(a uint64, b ID) uint64 {
 
 // Prepend returns the list of first and then rest, which first must not sort after.
 func (t *Table) Prepend(first Requirement, rest ID) ID {
-	mask := len(t.slots) - 1
-	i := int(first.hash(rest)) & mask
-	for ; t.slots[i] != Empty; i = (i + 1) & mask {
-		if c := &t.cells[t.slots[i]]; c.first == first && c.rest == rest {
-			return t.slots[i]
+	if id, _ := t.find(first, rest); id != Empty {
+		return id
+	}
+	return t.add(first, rest)
+}
+
+// find returns the ID of a list, or Empty and the slot where it belongs.
+func (l *lists) find(first Requirement, rest ID) (ID, *atomic.Uint32) {
+	slots := *l.slots.Load()
+	for i := int(first.hash(rest)); ; i++ {
+		slot := &slots[i&(len(slots)-1)]
+		if id := slot.Load(); id == Empty || l.cells.At(id).first == first && l.cells.At(id).rest == rest {
+			return id, slot
 		}
 	}
-	id, tail, required := ID(len(t.cells)), t.cells[rest], t.cells[first.Type]
+}
+
+func (l *lists) add(first Requirement, rest ID) ID {
+	l.lock.Lock()
+	defer l.lock.Unlock()
+	id, slot := l.find(first, rest)
+	if id != Empty { // another goroutine was quicker
+		return id
+	}
+	tail, required := *l.cells.At(rest), l.cells.At(first.Type)
 	hash := uint32(first.hash(Empty))
 	if first.Letters != 0 || required.linear {
 		tail.essence += hash
 	}
-	t.cells = append(t.cells, cell{
+	id = l.cells.Append(cell{
 		essence:   tail.essence,
 		first:     first,
 		rest:      rest,
@@ -129,9 +166,9 @@ func (t *Table) Prepend(first Requirement, rest ID) ID {
 		mentioned: tail.mentioned | required.mentioned | first.Letters,
 		linear:    tail.linear && !required.linear,
 	})
-	t.slots[i] = id
-	if 2*len(t.cells) > len(t.slots) {
-		t.rehash(4 * len(t.slots))
+	slot.Store(id)
+	if slots := len(*l.slots.Load()); 2*l.cells.Len() > slots {
+		l.rehash(growth(slots) * slots)
 	}
 	return id
 }
@@ -139,7 +176,7 @@ func (t *Table) Prepend(first Requirement, rest ID) ID {
 // Bind returns the environment of a parameter that is used once. It is empty if
 // the mode forgets such a binding.
 func (t *Table) Bind(binding Requirement) ID {
-	if typ := &t.cells[binding.Type]; t.mode.Forget != Nothing && binding.Letters == 0 && !t.IsState(binding.Type) && !typ.linear {
+	if typ := t.cells.At(binding.Type); t.mode.Forget != Nothing && binding.Letters == 0 && !t.IsState(binding.Type) && !typ.linear {
 		if t.mode.Forget == Unproductive || typ.length == 1 && t.IsState(typ.first.Type) {
 			return Empty
 		}
@@ -164,61 +201,66 @@ func (t *Table) Arrow(env, state ID) ID {
 	return t.prependAll(slices.AppendSeq(room[:0], t.Requirements(env)), state)
 }
 
-// maxUnions keeps the cache of unions within the processor's own.
-const maxUnions = 1 << 15
+// growth is the factor by which slots grow: quickly at first, and later in steps
+// that do not overshoot a limit on memory by much.
+func growth(slots int) int {
+	if slots < 1<<22 {
+		return 4
+	}
+	return 2
+}
 
-func (t *Table) rehash(slots int) {
-	t.slots = make([]ID, slots)
-	for id := int(t.states); id < len(t.cells); id++ {
-		i := int(t.cells[id].first.hash(t.cells[id].rest)) & (slots - 1)
-		for t.slots[i] != Empty {
-			i = (i + 1) & (slots - 1)
+func (l *lists) rehash(size int) {
+	slots := make([]atomic.Uint32, size)
+	for id := l.states; int(id) < l.cells.Len(); id++ {
+		c := l.cells.At(id)
+		i := int(c.first.hash(c.rest)) & (size - 1)
+		for slots[i].Load() != Empty {
+			i = (i + 1) & (size - 1)
 		}
-		t.slots[i] = ID(id)
+		slots[i].Store(id)
 	}
-	if n := min(slots/2, maxUnions); n > len(t.unions) {
-		t.unions = make([]merge, n)
-	}
+	l.slots.Store(&slots)
 }
 
 // First returns a list's first requirement. That of Empty has position 0.
-func (t *Table) First(list ID) Requirement { return t.cells[list].first }
+func (t *Table) First(list ID) Requirement { return t.cells.At(list).first }
 
 // Rest returns a list without its first requirement.
-func (t *Table) Rest(list ID) ID { return t.cells[list].rest }
+func (t *Table) Rest(list ID) ID { return t.cells.At(list).rest }
 
 // Requirements yields a list, highest position first.
 func (t *Table) Requirements(list ID) iter.Seq[Requirement] {
 	return func(yield func(Requirement) bool) {
-		for at := list; !t.IsState(at) && yield(t.cells[at].first); {
-			at = t.cells[at].rest
+		for at := list; !t.IsState(at) && yield(t.cells.At(at).first); {
+			at = t.cells.At(at).rest
 		}
 	}
 }
 
 // Length returns the number of requirements in a list, up to 65,535.
-func (t *Table) Length(list ID) int { return int(t.cells[list].length) }
+func (t *Table) Length(list ID) int { return int(t.cells.At(list).length) }
 
 // Size returns the size of a list as a tree, up to 65,535.
-func (t *Table) Size(list ID) int { return int(t.cells[list].size) }
+func (t *Table) Size(list ID) int { return int(t.cells.At(list).size) }
 
 // Largest returns the largest Size of the types that a list requires.
-func (t *Table) Largest(list ID) int { return int(t.cells[list].largest) }
+func (t *Table) Largest(list ID) int { return int(t.cells.At(list).largest) }
 
 // Mentioned returns the letters that stand anywhere in a list or its types.
-func (t *Table) Mentioned(list ID) scheme.Letters { return t.cells[list].mentioned }
+func (t *Table) Mentioned(list ID) scheme.Letters { return t.cells.At(list).mentioned }
 
 // Letters returns the letters of all the bindings of an environment.
-func (t *Table) Letters(env ID) scheme.Letters { return t.cells[env].letters }
+func (t *Table) Letters(env ID) scheme.Letters { return t.cells.At(env).letters }
 
 // Linear reports whether the table knows a type to be linear.
-func (t *Table) Linear(typ ID) bool { return t.cells[typ].linear }
+func (t *Table) Linear(typ ID) bool { return t.cells.At(typ).linear }
 
 // Flags returns the letters that a term offers to a requirement: its own and
 // those of its environment, or none if its type is linear.
 func (t *Table) Flags(typ, env ID, own scheme.Letters) scheme.Letters {
-	if t.cells[typ].linear {
+	if t.cells.At(typ).linear {
 		return 0
 	}
-	return own | t.cells[env].letters
+	return own | t.cells.At(env).letters
 }

@@ -3,43 +3,89 @@ package types
 import (
 	"encoding/binary"
 	"slices"
+	"sync"
 
+	"infsat-dl/internal/base/stable"
 	"infsat-dl/internal/base/wire"
 )
 
 // Tuples gives IDs to the lists of numbers that the flow analyses need. The empty
-// list is 0. A list never changes, so the table can be stored piece by piece.
+// list is 0. A list never changes, so the table can be stored piece by piece. It is
+// safe for concurrent use.
 type Tuples struct {
-	lists [][]uint32
-	ids   map[string]uint32
-	key   []byte // scratch
+	lists stable.List[[]uint32]
+
+	lock    sync.Mutex // guards the rest
+	ids     map[string]uint32
+	key     []byte         // scratch
+	quotas  map[uint32]int // how many contexts each rule has been given
+	counted uint32         // the lists that quotas covers
 }
 
-func newTuples() *Tuples { return &Tuples{lists: [][]uint32{nil}} }
-
 // Len returns how many lists the table holds.
-func (t *Tuples) Len() int { return len(t.lists) }
+func (t *Tuples) Len() int { return 1 + t.lists.Len() }
 
-// find returns the ID of a list, if it has one.
+func (t *Tuples) list(id uint32) []uint32 {
+	if id == 0 {
+		return nil
+	}
+	return *t.lists.At(id - 1)
+}
+
+// find returns the ID of a list, if it has one. It needs the lock.
 func (t *Tuples) find(list []uint32) (uint32, bool) {
 	t.key = t.key[:0]
 	for _, n := range list {
 		t.key = binary.AppendUvarint(t.key, uint64(n))
 	}
 	id, ok := t.ids[string(t.key)]
-	return id, ok || len(list) == 0
+	return id, ok
+}
+
+// add gives an ID to the list that find has just missed.
+func (t *Tuples) add(list []uint32) uint32 {
+	if t.ids == nil {
+		t.ids = map[string]uint32{}
+	}
+	id := 1 + t.lists.Append(slices.Clone(list))
+	t.ids[string(t.key)] = id
+	return id
 }
 
 func (t *Tuples) intern(list ...uint32) uint32 {
-	id, ok := t.find(list)
-	if !ok {
-		if t.ids == nil {
-			t.ids = map[string]uint32{}
-		}
-		id = uint32(len(t.lists))
-		t.ids[string(t.key)], t.lists = id, append(t.lists, slices.Clone(list))
+	if len(list) == 0 {
+		return 0
 	}
-	return id
+	t.lock.Lock()
+	defer t.lock.Unlock()
+	if id, ok := t.find(list); ok {
+		return id
+	}
+	return t.add(list)
+}
+
+// grant reports whether a rule has been given a context, and gives it if the
+// rule's quota allows. The quota is never refilled, so the answer never changes.
+func (t *Tuples) grant(rule, context uint32) bool {
+	t.lock.Lock()
+	defer t.lock.Unlock()
+	quota := []uint32{quotaMark, rule, context}
+	if _, given := t.find(quota); given {
+		return true
+	}
+	if t.quotas == nil {
+		t.quotas = map[uint32]int{}
+	}
+	for ; int(t.counted) < t.Len(); t.counted++ {
+		if list := t.list(t.counted); len(list) == 3 && list[0] == quotaMark {
+			t.quotas[list[1]]++
+		}
+	}
+	if t.quotas[rule] >= maxContexts {
+		return false
+	}
+	t.add(quota)
+	return true
 }
 
 // FirstSlot is above every position of a parameter.
@@ -56,7 +102,8 @@ func (t *Tuples) Slot(param, position uint32) uint32 {
 
 // Append appends the encodings of the lists with IDs from from up to, but not including, to.
 func (t *Tuples) Append(out []byte, from, to int) []byte {
-	for _, list := range t.lists[max(from, 1):to] {
+	for id := max(from, 1); id < to; id++ {
+		list := t.list(uint32(id))
 		out = wire.Append(out, uint32(len(list)))
 		for _, n := range list {
 			out = wire.Append(out, n)

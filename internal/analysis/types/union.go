@@ -24,6 +24,9 @@ type merge struct {
 	Union
 }
 
+// maxUnions keeps the cache of unions within the processor's own.
+const maxUnions = 1 << 15
+
 // Union merges two environments.
 func (t *Table) Union(left, right ID) Union {
 	switch {
@@ -36,6 +39,9 @@ func (t *Table) Union(left, right ID) Union {
 	t.last = t.unions[hash&(len(t.unions)-1)]
 	if t.last.left != left || t.last.right != right {
 		t.last = merge{left, right, t.merge(left, right)}
+		if len(t.unions) < min(t.Len(), maxUnions) {
+			t.unions = make([]merge, min(4*len(t.unions), maxUnions))
+		}
 		t.unions[hash&(len(t.unions)-1)] = t.last
 	}
 	return t.last.Union
@@ -76,7 +82,7 @@ func (t *Table) merge(left, right ID) Union {
 			}
 		}
 	}
-	t.Merged += int64(len(t.merged))
+	t.Merged.Add(int64(len(t.merged)))
 	u.Env, u.Mixed = t.prependAll(t.merged, left|right), t.prependAll(slices.Compact(t.mixed), Empty)
 	return u
 }
@@ -84,8 +90,8 @@ func (t *Table) merge(left, right ID) Union {
 // skip drops the copies of r at the front of a list, and counts them.
 func (t *Table) skip(list ID, r Requirement) (ID, uint64) {
 	n := uint64(0)
-	for ; t.cells[list].first.key() == r.key(); list = t.cells[list].rest {
-		n += 1 + uint64(t.cells[list].first.Further)
+	for ; t.cells.At(list).first.key() == r.key(); list = t.cells.At(list).rest {
+		n += 1 + uint64(t.cells.At(list).first.Further)
 	}
 	return list, n
 }
@@ -93,7 +99,7 @@ func (t *Table) skip(list ID, r Requirement) (ID, uint64) {
 // Repeat returns an environment as it is when used some further times. A binding may
 // get one copy more than an environment keeps, for Union to find it duplicated.
 func (t *Table) Repeat(env ID, further uint32) ID {
-	if further == 0 || t.cells[env].letters == 0 {
+	if further == 0 || t.cells.At(env).letters == 0 {
 		return env
 	}
 	t.merged = t.merged[:0]
@@ -128,21 +134,21 @@ func (t *Table) Pair(list ID, n int) ID {
 }
 
 // Essence is a number that an environment shares with all that it suffices for.
-func (t *Table) Essence(env ID) uint32 { return t.cells[env].essence }
+func (t *Table) Essence(env ID) uint32 { return t.cells.At(env).essence }
 
 // Suffices reports whether the environment small is part of large, and what is
 // left over has no letters and is not linear.
 func (t *Table) Suffices(small, large ID) bool {
-	if t.cells[small].signature&^t.cells[large].signature != 0 {
+	if t.cells.At(small).signature&^t.cells.At(large).signature != 0 {
 		return false
 	}
-	for ; small != large; large = t.cells[large].rest {
-		switch binding := t.cells[large].first; {
+	for ; small != large; large = t.cells.At(large).rest {
+		switch binding := t.cells.At(large).first; {
 		case large == Empty:
 			return false
-		case binding == t.cells[small].first:
-			small = t.cells[small].rest
-		case binding.Letters != 0 || t.cells[binding.Type].linear:
+		case binding == t.cells.At(small).first:
+			small = t.cells.At(small).rest
+		case binding.Letters != 0 || t.cells.At(binding.Type).linear:
 			return false
 		}
 	}

@@ -45,6 +45,14 @@ func Tune() {
 	})
 }
 
+// LimitCores keeps the whole process, the collector too, on at most n cores at a
+// time. Before Tune it does nothing.
+func LimitCores(n int) {
+	if tuned.Load() && n < runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(n)
+	}
+}
+
 type tuner struct {
 	pace, huge bool
 	reserved   int64 // the size of heap up to which pages are huge

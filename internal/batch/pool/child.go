@@ -131,6 +131,7 @@ func (c *child) answer(ctx context.Context, job batch.Job) batch.Row {
 		return job.Unfinished(fmt.Errorf("the infsat-dl that took this job cannot use its flags, so upgrade it: %w", err))
 	}
 	options.Store, options.ShareStore = string(c.Store), len(c.Store) > 0
+	options.Jobs = c.Cores
 	options.Notice = func(message string) {
 		c.mu.Lock()
 		defer c.mu.Unlock()

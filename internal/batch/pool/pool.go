@@ -176,9 +176,9 @@ func (d *dispatcher) leastLoaded() (*process, error) {
 }
 
 func (d *dispatcher) addProcess() (*process, error) {
+	cores := max(1, runtime.GOMAXPROCS(0)/d.Jobs)
 	// A second thread lets a child read and report while it checks.
-	threads := max(2, runtime.GOMAXPROCS(0)/d.Jobs)
-	p, err := start(d.Command, threads, greeting{Store: []byte(d.Store), Budget: d.Budget}, d.events)
+	p, err := start(d.Command, max(2, cores), greeting{Store: []byte(d.Store), Budget: d.Budget, Cores: cores}, d.events)
 	if err != nil {
 		return nil, fmt.Errorf("starting a process to check schemes: %w", err)
 	}

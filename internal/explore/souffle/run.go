@@ -4,10 +4,12 @@
 package souffle
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"path/filepath"
+	"runtime"
 
 	"infsat-dl/datalog"
 	"infsat-dl/eval"
@@ -19,6 +21,8 @@ const StdoutDir = "-"
 // Options say where a program's files are. An empty folder is the current one.
 type Options struct {
 	FactDir, OutputDir string
+	// Jobs is how many cores evaluate the program; 0 means all.
+	Jobs int
 	// Stdout takes the sizes for .printsize, and the relations that go to no file.
 	Stdout io.Writer
 	// Terminal says that Stdout is one, so that control characters must be escaped.
@@ -46,7 +50,7 @@ func Run(ctx context.Context, program *datalog.Program, options Options) error {
 		options.warn(warning)
 	}
 	program = withoutUnused(program, options)
-	engine, err := eval.New(program, eval.Options{})
+	engine, err := eval.New(program, eval.Options{Jobs: cmp.Or(options.Jobs, runtime.GOMAXPROCS(0))})
 	if err != nil {
 		return err
 	}
