@@ -60,8 +60,8 @@ const (
 	fewJudgments = 16
 )
 
-func newOrder(s *scheme.Scheme, table *types.Table) *order {
-	o := &order{table: table, letters: len(s.Letters)}
+func newOrder(s *scheme.Scheme, table *types.Table, seen *features) *order {
+	o := &order{table: table, letters: len(s.Letters), features: seen}
 	if len(s.Rules) > manyRules {
 		o.few = fewJudgments
 	}

@@ -7,16 +7,16 @@ import (
 	"infsat-dl/internal/analysis/derivation"
 )
 
-// manyRules is the size from which a scheme gets several jobs. The hard questions
+// rulesForJobs is the size from which a scheme gets several jobs. The hard questions
 // that are smaller depend on the order of their judgments, which one job keeps.
-const manyRules = 4096
+const rulesForJobs = 4096
 
 func (a *Analysis) setJobs(options *eval.Options) {
 	switch {
 	case a.config.WrapFunctor != nil: // it would miss the other jobs' functors
 	case a.config.Eager:
 		options.Jobs, options.Grain = a.config.Jobs, 1
-	case len(a.scheme.Rules) >= manyRules:
+	case len(a.scheme.Rules) >= rulesForJobs:
 		options.Jobs = a.config.Jobs
 	}
 }
@@ -24,14 +24,24 @@ func (a *Analysis) setJobs(options *eval.Options) {
 // factsPerNode allows for a node's ground clauses, its flows and a judgment or two.
 const factsPerNode = 6
 
-// insertGround inserts the ground clauses of the rules that have these IDs.
-func (a *Analysis) insertGround(ids []eval.Value) {
+// replaceGround gives some IDs the ground clauses of their rules. From no facts, that
+// runs on all jobs, so the scheme has to be loaded.
+func (a *Analysis) replaceGround(ids []eval.Value) {
 	program := a.program()
-	a.engine.InsertAll(ids, func(id eval.Value) (iter.Seq2[string, []eval.Value], int) {
+	factsOf := func(id eval.Value) (iter.Seq2[string, []eval.Value], int) {
 		rule := a.rules[id]
 		if rule == derivation.None {
 			return func(func(string, []eval.Value) bool) {}, 0
 		}
-		return program.Facts(int(rule)), factsPerNode*len(a.scheme.Rules[rule].Nodes) + 4
-	})
+		return program.Facts(int(rule)), factsPerNode*len(a.scheme.Rule(rule).Nodes) + 4
+	}
+	if !a.resumed {
+		a.engine.InsertAll(ids, factsOf)
+		return
+	}
+	for i, id := range ids {
+		facts, _ := factsOf(id)
+		a.retractOthers(id, facts)
+		a.engine.InsertAll(ids[i:i+1], factsOf)
+	}
 }

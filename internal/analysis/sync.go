@@ -3,6 +3,7 @@ package analysis
 import (
 	"context"
 	"iter"
+	"slices"
 
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis/derivation"
@@ -91,38 +92,23 @@ func (a *Analysis) startAfresh(ctx context.Context) error {
 }
 
 // rulesPerLook is how many rules apply takes between looks at its context.
-const rulesPerLook = 1024
+const rulesPerLook = 4096
 
 // apply replaces the ground clauses of some IDs. If it is cancelled, the
 // directory still says which have been done.
 func (a *Analysis) apply(ctx context.Context, changed []eval.Value) error {
-	program := a.program()
-	for n, id := range changed {
-		if n%rulesPerLook == 0 && ctx.Err() != nil {
+	for ids := range slices.Chunk(changed, rulesPerLook) {
+		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		rule := a.rules[id]
-		facts := func(func(string, []eval.Value) bool) {}
-		if rule != derivation.None {
-			facts = program.Facts(int(rule))
-			a.engine.Expect(id, factsPerNode*len(a.scheme.Rule(rule).Nodes)+4)
-		}
-		if a.resumed {
-			a.retractOthers(id, facts)
-		}
-		for relation, tuple := range facts {
-			a.engine.Relation(relation).Insert(tuple...)
-		}
-		if a.config.Editable {
-			a.directory.setDigest(id, a.digestOf(rule))
+		a.replaceGround(ids)
+		for i := 0; a.config.Editable && i < len(ids); i++ {
+			a.directory.setDigest(ids[i], a.digestOf(a.rules[ids[i]]))
 		}
 	}
 	a.synced, a.directory.version = a.engine.Err() == nil, a.scheme.Version()
 	return a.engine.Err()
 }
-
-// factsPerNode allows for a node's ground clauses, its flows and a judgment or two.
-const factsPerNode = 6
 
 // groundClause is a fact of a rule, padded with zeros.
 type groundClause struct {
