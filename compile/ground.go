@@ -183,7 +183,7 @@ func (g *grounder) calls() {
 				operands = append(operands, types.Operand{Position: position, Selects: types.Selects(g.scheme.Rule(arg.Head))})
 			}
 		}
-		if node.Kind == scheme.Nonterminal || node.Missing > 0 || len(args) > 0 {
+		if node.Kind == scheme.Nonterminal || len(args) > 0 {
 			g.add("operands", n, g.table.Contexts.Operands(operands))
 		}
 	}

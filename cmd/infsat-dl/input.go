@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"infsat-dl/internal/base/heap"
 	"infsat-dl/internal/base/limit"
 	"infsat-dl/internal/scheme"
 )
@@ -25,5 +26,6 @@ func readInput(cmd *cobra.Command, path string) (name string, text []byte, err e
 	if err != nil && errors.Is(err, context.Cause(cmd.Context())) {
 		err = exitWith(exitUndecided, fmt.Errorf("interrupted while reading %s", name))
 	}
+	heap.Expect(len(text))
 	return name, text, err
 }

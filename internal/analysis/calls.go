@@ -18,7 +18,7 @@ type callSearch struct {
 
 // With no selectors, calls.dl only leaves out arguments that nothing uses. That
 // rarely pays, so it waits for a run that is this many times more costly.
-const laterWithoutSelectors = 8
+const laterWithoutSelectors = 5
 
 // followCalls gives calls.dl a share of the work, and turns to it once it is complete.
 func (s *search) followCalls() error {
@@ -58,18 +58,38 @@ func (s *search) leavesOutMuch(calls *Analysis) bool {
 	return left < all-all/10 || left < all && s.work() < 10*smallBudget
 }
 
-// passesSelectors reports whether a scheme uses a selector as a value.
-func passesSelectors(s *scheme.Scheme) bool {
+// selectorSorts returns the sorts of the selectors that a scheme uses as values.
+func selectorSorts(s *scheme.Scheme) map[scheme.Sort]bool {
 	s.Load()
+	sorts := map[scheme.Sort]bool{}
 	for i := range s.Rules {
 		r := &s.Rules[i]
-		if r.Reachable && slices.ContainsFunc(r.Nodes, func(n scheme.Node) bool {
-			return n.Kind == scheme.Nonterminal && len(r.Args(n)) == 0 && types.Selects(&s.Rules[n.Head]) != 0
-		}) {
-			return true
+		for _, n := range r.Nodes {
+			if r.Reachable && n.Kind == scheme.Nonterminal && n.Missing > 1 && len(r.Args(n)) == 0 && types.Selects(&s.Rules[n.Head]) != 0 {
+				sorts[s.RuleSort(n.Head)] = true
+			}
 		}
 	}
-	return false
+	return sorts
+}
+
+func passesSelectors(s *scheme.Scheme) bool { return len(selectorSorts(s)) > 0 }
+
+// hasManyBooleans reports whether a plain run would be costly for sure. A rule with k
+// parameters that may hold selectors has some 3^k environments there.
+func hasManyBooleans(s *scheme.Scheme) bool {
+	sorts := selectorSorts(s)
+	environments := 0.0
+	for rule := 0; rule < len(s.Rules) && len(sorts) > 0; rule++ {
+		here := 1.0
+		for sort := s.RuleSort(int32(rule)); s.Rules[rule].Reachable && sort != scheme.Ground; sort = s.ResultSort(sort) {
+			if sorts[s.ArgSort(sort, 0)] {
+				here *= 3
+			}
+		}
+		environments += here
+	}
+	return environments > float64(smallBudget+costlyPerNode*s.Size())
 }
 
 // findContexts runs the clauses of calls.dl, if the mode has them. Once they are at

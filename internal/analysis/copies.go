@@ -13,6 +13,9 @@ const (
 	copiesFactor = 5
 	// A larger count than this suggests a tower, which no number of copies reaches.
 	largeCount = 1 << 32
+	// A scheme with no recursion has its verdict once it is read. This much work, some
+	// two milliseconds, holds that up little even beside the start of a process.
+	nonRecursiveBudget = 4000
 	// The verdict on an unsafe scheme is worth about a second more than a maximum is.
 	unsafeBudget = 2_000_000
 )
@@ -57,7 +60,7 @@ func (s *search) keepMoreCopies() error {
 
 // coldCost estimates what deriving all the present facts from nothing takes.
 func (a *Analysis) coldCost() int64 {
-	const engineStart = 1000
+	const engineStart = 500
 	return engineStart + int64(a.size) + a.engine.Stats().Facts
 }
 
@@ -71,10 +74,10 @@ func (s *search) copiesBudget() int64 {
 		return math.MaxInt64
 	case s.known.Bound == NotShown && !s.goal.AssumeSafe:
 		return unsafeBudget + copiesFactor*work
-	case atLeast == nil:
+	case atLeast == nil || !atLeast.IsInt64() || atLeast.Int64() > largeCount:
 		return 0
-	case s.known.Bound == NonRecursive && !s.goal.Full, !atLeast.IsInt64() || atLeast.Int64() > largeCount:
-		return smallBudget - work
+	case s.known.Bound == NonRecursive && !s.goal.Full:
+		return nonRecursiveBudget - work
 	}
 	return smallBudget + copiesFactor*work
 }

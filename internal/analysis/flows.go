@@ -16,7 +16,7 @@ var flowBudgets = [...]struct {
 	types.Forward:  {"holds", 2},
 	types.Backward: {"applies", 4},
 	types.Graph:    {"link", 8},
-	types.Calls:    {"closure", 256},
+	types.Calls:    {"closure", 64},
 }
 
 // switchFlows picks the next flow analysis if the present one has outgrown its

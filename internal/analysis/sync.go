@@ -7,6 +7,7 @@ import (
 
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis/derivation"
+	"infsat-dl/internal/analysis/types"
 )
 
 // sync makes the engine's ground clauses those of the scheme's reachable rules.
@@ -25,7 +26,10 @@ func (a *Analysis) sync(ctx context.Context) error {
 			return a.resume(ctx, changed, inPlace)
 		}
 	}
-	a.variant = variant{forget: a.variant.forget} // a new scheme may need none of the old one's remedies
+	a.variant = variant{} // a new scheme may need none of the old one's remedies
+	if a.uses(Calls) && hasManyBooleans(a.scheme) {
+		a.variant.flow = types.Calls
+	}
 	return a.startAfresh(ctx)
 }
 

@@ -23,9 +23,11 @@ const (
 	minGarbage     = 32 << 20
 	baseHeap       = 4 << 20 // Go's least heap, at 100 percent
 
-	minReserve = 128 << 20
+	firstReserve = minGarbage - baseHeap // any more would start a collection of its own
+	minReserve   = 128 << 20
 	// Reserving costs a collection, which the shortest runs would not win back.
-	reserveAfter = 5 * time.Millisecond
+	reserveAfter = 15 * time.Millisecond
+	smallInput   = 6 << 10
 )
 
 // tuned says that the process is one of our commands, and not a program that
@@ -37,12 +39,18 @@ var tuned atomic.Bool
 // KeepUnder. It affects the whole process, so it is for package main to call.
 func Tune() {
 	tuned.Store(true)
-	t := &tuner{pace: os.Getenv("GOGC") == ""}
-	t.setPace(0)
-	time.AfterFunc(reserveAfter, func() {
-		t.huge = canReserve()
-		t.adjust()
-	})
+	tuning.pace = os.Getenv("GOGC") == ""
+	tuning.setPace(0)
+	time.AfterFunc(reserveAfter, tuning.start)
+}
+
+// Expect says that the process is about to work on an input of so many bytes. If that
+// is more than a small one, the heap gets its huge pages now, while that is cheapest.
+// Before Tune it does nothing.
+func Expect(size int) {
+	if tuned.Load() && size >= smallInput {
+		tuning.start()
+	}
 }
 
 // LimitCores keeps the whole process, the collector too, on at most n cores at a
@@ -53,9 +61,31 @@ func LimitCores(n int) {
 	}
 }
 
+var tuning tuner
+
 type tuner struct {
+	started    sync.Once
 	pace, huge bool
 	reserved   int64 // the size of heap up to which pages are huge
+}
+
+// start makes the first reservation, which lasts until the first collection.
+func (t *tuner) start() {
+	t.started.Do(func() {
+		if t.huge = canReserve(); t.huge {
+			t.reserveMore(firstReserve, liveBytes())
+		}
+		runtime.AddCleanup(new(*tuner), (*tuner).adjust, t)
+	})
+}
+
+// reserveMore reserves unless that would come near a limit, where the collector would
+// take the reservation for memory in use.
+func (t *tuner) reserveMore(more, live int64) {
+	if size := max(t.reserved, live) + more; size < debug.SetMemoryLimit(-1)/4*3 {
+		reserve(more)
+		t.reserved = size
+	}
 }
 
 func (t *tuner) setPace(live int64) {
@@ -67,13 +97,7 @@ func (t *tuner) setPace(live int64) {
 // adjust runs again after every collection.
 func (t *tuner) adjust() {
 	if live := liveBytes(); t.huge && live+live/2+minGarbage > t.reserved {
-		// It has to be larger than all the free space, to be mapped anew.
-		more := max(minReserve, live)
-		// Near a limit the collector would take the reservation for memory in use.
-		if size := max(t.reserved, live) + more; size < debug.SetMemoryLimit(-1)/4*3 {
-			reserve(more)
-			t.reserved = size
-		}
+		t.reserveMore(max(minReserve, live), live) // larger than all the free space, to be mapped anew
 	}
 	t.setPace(liveBytes())
 	runtime.AddCleanup(new(*tuner), (*tuner).adjust, t)
