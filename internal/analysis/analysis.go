@@ -46,7 +46,9 @@ type Config struct {
 }
 
 // oneOff returns the configuration for other facts about the same question, which are never edited.
-func (c Config) oneOff() Config { return Config{Without: c.Without, Outcomes: c.Outcomes, Jobs: c.Jobs} }
+func (c Config) oneOff() Config {
+	return Config{Without: c.Without, Outcomes: c.Outcomes, Jobs: c.Jobs}
+}
 
 // scaled returns the work after which a step starts.
 func (c Config) scaled(work int64) int64 {

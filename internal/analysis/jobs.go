@@ -5,6 +5,7 @@ import (
 
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis/derivation"
+	"infsat-dl/internal/analysis/types"
 )
 
 // rulesForJobs is the size from which a scheme gets several jobs. The hard questions
@@ -21,8 +22,14 @@ func (a *Analysis) setJobs(options *eval.Options) {
 	}
 }
 
-// factsPerNode allows for a node's ground clauses, its flows and a judgment or two.
-const factsPerNode = 6
+// factsPerNode allows for a node's ground clauses, its flows and a judgment or two,
+// and for its contexts where those are followed.
+func (a *Analysis) factsPerNode() int {
+	if a.variant.flow == types.Calls {
+		return 24
+	}
+	return 6
+}
 
 // replaceGround gives some IDs the ground clauses of their rules. From no facts, that
 // runs on all jobs, so the scheme has to be loaded.
@@ -33,7 +40,7 @@ func (a *Analysis) replaceGround(ids []eval.Value) {
 		if rule == derivation.None {
 			return func(func(string, []eval.Value) bool) {}, 0
 		}
-		return program.Facts(int(rule)), factsPerNode*len(a.scheme.Rule(rule).Nodes) + 4
+		return program.Facts(int(rule)), a.factsPerNode()*len(a.scheme.Rule(rule).Nodes) + 4
 	}
 	if !a.resumed {
 		a.engine.InsertAll(ids, factsOf)
