@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -60,6 +61,34 @@ func TestQuestionsExitCodes(t *testing.T) {
 	ask("--count missing").expect(t, exitBadInput, "1 error", "missing")
 	ask("--count open\tbounded", "--count", "read").expect(t, exitOK, "1 of 1", "")
 	ask("\tunbounded", "--count", "read").expect(t, exitOK, "1 of 1", "")
+}
+
+func TestExpectedMaxIsWorkedOut(t *testing.T) {
+	f := batchFolder{t, t.TempDir()}
+	// A tower of exponentials, whose count is past the budget of a plain check.
+	var tower strings.Builder
+	tower.WriteString("%BEGING\nS -> F0 G2 G1 G0.\n")
+	const height = 1000
+	for i := range height {
+		fmt.Fprintf(&tower, "F%d f x1 x0 -> F%d (F%[2]d f) x1 x0.\n", i, i+1)
+	}
+	fmt.Fprintf(&tower, "F%d f x1 x0 -> G3 f x1 x0.\nG3 f z x0 -> f (f z) x0.\nG2 f z -> f (f z).\nG1 z -> a z.\nG0 -> c.\n%%ENDG\n", height)
+	f.write("tower.hrs", tower.String())
+	url := batchtest.NewServer(t).ClientURL()
+	defer f.start("worker", "--nats", url).end(os.Kill)
+	ask := func(lines string) batch.Row {
+		f.write("t.tsv", "file\tflags\tmax\n"+lines)
+		f.start("batch", "--questions", "t.tsv", "-o", "out.jsonl", "--timeout", "5m").wait().expect(t, exitOK, "1 bounded", "")
+		return f.rows("out.jsonl")["tower.hrs"]
+	}
+	if row := ask("tower.hrs\t--count c"); row.Result == nil || row.MaxAtLeast == "" {
+		t.Fatalf("the tower is too low for this test: %+v", row.Result)
+	}
+	if row := ask("tower.hrs\t--count c\t1"); row.Max != "1" || row.Flags != "count=c timeout=5m0s" {
+		t.Errorf("got %+v", row)
+	}
+	f.write("t.tsv", "file\tflags\tmax\ntower.hrs\t--count c\t1\ntower.hrs\t--count c --max")
+	f.start("batch", "--questions", "t.tsv", "-o", "twice.csv", "--nats", url).wait().expect(t, exitOK, "2 bounded", "")
 }
 
 func TestBatchPassesOnWarnings(t *testing.T) {

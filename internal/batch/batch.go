@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 	"time"
 )
 
@@ -83,6 +84,9 @@ func (b Batch) check(ctx context.Context, pending []*item, out *output, summary 
 	done := func(job Job, row Row) (err error) {
 		it := byID[job.ID]
 		row.FromTable = summary.Table
+		if it.expectsMax() { // the row keeps the flags of its line
+			row.Flags = strings.TrimSpace(it.Settings.question() + strings.TrimPrefix(row.Flags, job.Settings.question()))
+		}
 		if it.row, err = out.add(row); err != nil {
 			return fmt.Errorf("writing results: %w", err)
 		}
@@ -95,7 +99,7 @@ func (b Batch) check(ctx context.Context, pending []*item, out *output, summary 
 	var jobs []Job
 	for _, it := range pending {
 		if it.mistake() == nil {
-			jobs = append(jobs, it.Job)
+			jobs = append(jobs, it.job())
 		} else if err := done(it.Job, it.Unfinished(it.mistake())); err != nil {
 			return err
 		}

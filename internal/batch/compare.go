@@ -43,8 +43,5 @@ func (q Question) compare(row Row) (compared bool, difference string) {
 	case got == string(check.Unknown):
 		got += " (" + row.Reason + ")"
 	}
-	if _, asked := row.flag("max"); !asked && q.Max != "" && result.MaxAtLeast != "" {
-		got += "; try --max"
-	}
 	return true, fmt.Sprintf("expected %s, got %s", strings.Join(expected, " with "), got)
 }

@@ -24,6 +24,20 @@ func (it *item) mistake() error {
 	return it.questions[0].Mistake
 }
 
+func (it *item) expectsMax() bool {
+	return slices.ContainsFunc(it.questions, func(q Question) bool { return q.Max != "" })
+}
+
+// job is what the Runner gets. A max can be compared only if it is worked out,
+// so a line that expects one is checked under --max.
+func (it *item) job() Job {
+	job := it.Job
+	if it.expectsMax() && !slices.Contains(job.Settings.Flags, "max") {
+		job.Settings.Flags = append(slices.Clone(job.Settings.Flags), "max")
+	}
+	return job
+}
+
 // items lists each file and flags once. An item's ID is its index.
 func (b Batch) items(places places) []*item {
 	var items []*item
@@ -69,7 +83,7 @@ func (b Batch) plan(ctx context.Context, items []*item, out *output) (others int
 		question := it.Settings.question()
 		it.replaces = append(it.replaces, take(it, func(old *record) bool { return old.question == question })...)
 		current := slices.IndexFunc(it.replaces, func(old *record) bool {
-			if !b.stands(old, it.Settings) || ctx.Err() != nil {
+			if !b.stands(old, it) || ctx.Err() != nil {
 				return false
 			}
 			if digests[it.place] == "" {
@@ -105,11 +119,11 @@ func (b Batch) plan(ctx context.Context, items []*item, out *output) (others int
 }
 
 // stands reports whether a row for the same question and text spares a check.
-func (b Batch) stands(old *record, now Settings) bool {
-	if !old.lasts() {
+func (b Batch) stands(old *record, it *item) bool {
+	if !old.lasts() || it.expectsMax() && old.Result != nil && old.MaxAtLeast != "" {
 		return false
 	}
-	return !old.CutShort() || !limits{now.Timeout, now.MaxMemory, b.Budget}.looserThan(old.limits)
+	return !old.CutShort() || !limits{it.Settings.Timeout, it.Settings.MaxMemory, b.Budget}.looserThan(old.limits)
 }
 
 // answersLost counts the rows that the item replaces although they answer another question.

@@ -105,6 +105,9 @@ func (s *submission) prepare(ctx context.Context, jobs []batch.Job) error {
 			known[job.Path] = r
 		}
 		r.Job, r.name = job, nameFor(job.Name, r.digest, job.Settings.String())
+		for s.pending[r.name] != nil { // two lines of a table can come to the same check
+			r.name = nameFor(r.name)
+		}
 		s.pending[r.name] = &r
 	}
 	return nil
