@@ -52,7 +52,7 @@ func peakResident(t *testing.T, pid int) (bytes int64) {
 func TestMaxMemoryLimitsResidentMemory(t *testing.T) {
 	const limit = 200 << 20
 	// A watch stays alive to be measured. The rusage of a child would include this process.
-	c := startChild(t, "check", "--watch", "--json", "--full", "--max-memory", fmt.Sprint(limit),
+	c := startChild(t, "check", "--watch", "--json", "--full", "--jobs", "1", "--max-memory", fmt.Sprint(limit),
 		tempFile(t, "x.inf", chainScheme(300_000, false)))
 	if line := nextLine(t, c.stdout); !strings.Contains(line, "memory-limit") {
 		t.Fatalf("got %s", line)

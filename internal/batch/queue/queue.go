@@ -59,7 +59,11 @@ func nameFor(parts ...string) string {
 
 // transferTime is generous for an object of this size. Without a deadline the
 // client would allow any object five seconds.
-func transferTime(size int64) time.Duration {
+func (c *Conn) transferTime(size int64) time.Duration {
 	const slowestBytesPerSecond = 100_000
-	return time.Minute + time.Duration(size/slowestBytesPerSecond)*time.Second
+	least := time.Minute
+	if c.inCluster() { // a change of leader loses messages in silence, and only this deadline shows it
+		least = 15 * time.Second
+	}
+	return least + time.Duration(size/slowestBytesPerSecond)*time.Second
 }

@@ -119,9 +119,13 @@ func TestClusterThatLosesANode(t *testing.T) {
 	s.add(slices.Repeat([]string{"await " + s.path("gate")}, 6)...)
 	s.startWorker()
 	wait := s.submit(t.Context())
-	s.awaitQueue(6, 6)
-	jobs, err := s.connect().ensureJobs(t.Context())
-	s.must(err)
+	var jobs jetstream.Stream
+	conn := s.connect()
+	batchtest.Eventually(t, "the jobs are queued", func() bool {
+		var err error
+		jobs, err = conn.js.Stream(t.Context(), jobStream)
+		return err == nil && jobs.CachedInfo().State.Msgs >= 6
+	})
 	for _, node := range nodes {
 		if node.Name() == jobs.CachedInfo().Cluster.Leader {
 			node.Stop()

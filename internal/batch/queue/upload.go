@@ -60,7 +60,7 @@ func (s *submission) upload(ctx context.Context, schemes jetstream.ObjectStore, 
 		return s.settle(r.name, r.Unfinished(err))
 	}
 	defer func() { _ = file.Close() }()
-	ctx, cancel := context.WithTimeout(ctx, transferTime(size))
+	ctx, cancel := context.WithTimeout(ctx, s.transferTime(size))
 	defer cancel()
 	// The client sends chunks without waiting. A stream stores its messages in
 	// order, so an empty one that is acknowledged shows that it has caught up.

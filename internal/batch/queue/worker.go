@@ -208,10 +208,16 @@ func (s *workerRun) check(ctx context.Context, job batch.Job) (batch.Row, error)
 }
 
 func (s *workerRun) download(ctx context.Context, at address) (text []byte, err error) {
+	// In a cluster, the replica that answers may not have the scheme yet.
+	doubts := 0
+	if s.Conn.inCluster() {
+		doubts = 2
+	}
 	err = s.Conn.retry(ctx, func(ctx context.Context) error {
-		text, err = s.get(ctx, at)
-		if isGone(err) {
-			return finalError{err}
+		if text, err = s.get(ctx, at); isGone(err) {
+			if doubts--; doubts < 0 {
+				return finalError{err}
+			}
 		}
 		return err
 	})
@@ -227,7 +233,7 @@ func (s *workerRun) get(ctx context.Context, at address) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, transferTime(int64(info.Size)))
+	ctx, cancel := context.WithTimeout(ctx, s.Conn.transferTime(int64(info.Size)))
 	defer cancel()
 	object, err := schemes.Get(ctx, at.job)
 	if err != nil {
