@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -117,10 +118,14 @@ func TestClusterThatLosesANode(t *testing.T) {
 	nodes := batchtest.NewCluster(t)
 	s := &site{T: t, server: nodes[0], url: nodes[0].ClientURL(), dir: t.TempDir()}
 	s.add(slices.Repeat([]string{"await " + s.path("gate")}, 6)...)
+	conn := s.connect()
+	s.must(conn.retry(t.Context(), func(ctx context.Context) error {
+		_, err := conn.ensureWorkers(ctx, testLease)
+		return err
+	}))
 	s.startWorker()
 	wait := s.submit(t.Context())
 	var jobs jetstream.Stream
-	conn := s.connect()
 	batchtest.Eventually(t, "the jobs are queued", func() bool {
 		var err error
 		jobs, err = conn.js.Stream(t.Context(), jobStream)
