@@ -30,6 +30,7 @@ type suite struct {
 func suites() []suite {
 	return []suite{
 		{"questions", "The published questions", (*bench).questions},
+		{"survey", "A survey, beside a check of each terminal", (*bench).survey},
 		{"release", "Beside an earlier release", (*bench).release},
 		{"random", "Random schemes", (*bench).random},
 		{"paper", "The paper's benchmarks, beside InfSat", (*bench).paper},

@@ -1,9 +1,9 @@
 // Package check decides whether a higher-order recursion scheme can emit a
 // counted terminal an unbounded number of times.
 //
-// File and Source check one scheme, in InfSat's or HorSat's syntax. A Session
-// checks one version after another, and works out only what each edit touched.
-// It also gives the evidence for a verdict:
+// File and Source check one scheme, in InfSat's or HorSat's syntax, and Survey asks
+// about each of its terminals. A Session checks one version after another, and works
+// out only what each edit touched. It also gives the evidence for a verdict:
 //
 //   - Session.Witness, a real outcome with as many letters as one asks for;
 //   - Session.Graph, the derivation graph;

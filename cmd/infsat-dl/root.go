@@ -14,6 +14,7 @@ var version = "0.1.0"
 func subcommands() []*cobra.Command {
 	return []*cobra.Command{
 		newCheckCommand(),
+		newSurveyCommand(),
 		newVerifyCommand(),
 		newWitnessCommand(),
 		newREPLCommand(),

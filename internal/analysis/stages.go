@@ -34,7 +34,7 @@ func (a *Analysis) Stages(ctx context.Context, count int64, further bool) iter.S
 	return func(yield func(Stage, error) bool) {
 		// offer reports whether to go on.
 		offer := func(facts *Analysis, fixpoint bool) bool {
-			stage, err := facts.stage(ctx, fixpoint)
+			stage, err := facts.stage(ctx, fixpoint, derivation.Everything)
 			return yield(stage, err) && err == nil && !stage.Exact && further
 		}
 		v, fixpoint := a.variant, a.HasFacts() && a.outcome.Status == eval.Fixpoint
@@ -72,12 +72,18 @@ func (a *Analysis) Stages(ctx context.Context, count int64, further bool) iter.S
 	}
 }
 
-func (a *Analysis) stage(ctx context.Context, fixpoint bool) (Stage, error) {
+// ProductiveStage returns the stage of the present facts, without the premises that
+// produce nothing. The analysis must have facts.
+func (a *Analysis) ProductiveStage(ctx context.Context) (Stage, error) {
+	return a.stage(ctx, a.outcome.Status == eval.Fixpoint, derivation.Productive)
+}
+
+func (a *Analysis) stage(ctx context.Context, fixpoint bool, reach derivation.Reach) (Stage, error) {
 	roots, complete := a.roots()
 	if silent, ok := a.engine.Relation("typed").Find(a.ids[0], 0, types.Empty); ok {
 		roots = append(roots, silent)
 	}
-	graph, err := a.source().Read(ctx, roots, derivation.Everything)
+	graph, err := a.source().Read(ctx, roots, reach)
 	if err != nil {
 		return Stage{}, err
 	}

@@ -20,20 +20,25 @@ const (
 // Explain tells, for each cycle, the path from the start, the cycle, and what grows on it.
 func (p *Proof) Explain() []string {
 	var lines []string
-	s := p.graph.Scheme
-	sameRule := func(a, b Place) bool { return a.Rule == b.Rule && a.Pos == b.Pos }
 	for _, l := range p.Lassos() {
-		indent := ""
-		if len(s.Letters) > 1 {
-			lines, indent = append(lines, "For "+strings.Join(types.Names(s, l.Letters), " and ")+":"), "  "
-		}
-		path, cycle := p.Places(l)
-		lines = append(lines,
-			indent+"Path:   "+p.chain(slices.CompactFunc(append(path, cycle[0]), sameRule)),
-			indent+"Cycle:  "+p.chain(cycle)+" -> "+clip(s.Rules[cycle[0].Rule].Name))
-		for _, cause := range p.Causes(l) {
-			lines = append(lines, indent+"Growth: each round "+cause.Text)
-		}
+		lines = append(lines, p.explainLasso(l, p.Causes(l))...)
+	}
+	return lines
+}
+
+func (p *Proof) explainLasso(l Lasso, causes []Cause) []string {
+	var lines []string
+	s, indent := p.graph.Scheme, ""
+	if len(s.Letters) > 1 {
+		lines, indent = append(lines, "For "+strings.Join(types.Names(s, l.Letters), " and ")+":"), "  "
+	}
+	sameRule := func(a, b Place) bool { return a.Rule == b.Rule && a.Pos == b.Pos }
+	path, cycle := p.Places(l)
+	lines = append(lines,
+		indent+"Path:   "+p.chain(slices.CompactFunc(append(path, cycle[0]), sameRule)),
+		indent+"Cycle:  "+p.chain(cycle)+" -> "+clip(s.Rules[cycle[0].Rule].Name))
+	for _, cause := range causes {
+		lines = append(lines, indent+"Growth: each round "+cause.Text)
 	}
 	return lines
 }

@@ -54,17 +54,32 @@ func ownValue(f derivation.Firing, letter int) int64 {
 // Weights holds the largest value of each judgment of a graph with one letter that does not grow.
 type Weights struct {
 	growth      *derivation.Growth
+	own         func(judgment int32, f derivation.Firing) int64 // what a firing adds
 	byComponent []int64
 }
 
 // Weigh works out the weights, which stop at the largest int64.
 func Weigh(growth *derivation.Growth) Weights {
-	w := Weights{growth, make([]int64, len(growth.Components))}
+	return weigh(growth, func(_ int32, f derivation.Firing) int64 { return ownValue(f, 0) })
+}
+
+// WeighTerminal is Weigh for the occurrences of one of the counted terminals.
+func WeighTerminal(growth *derivation.Growth, terminal int32) Weights {
+	return weigh(growth, func(j int32, _ derivation.Firing) int64 {
+		if terminalOf(growth.Graph, j) == terminal {
+			return 1
+		}
+		return 0
+	})
+}
+
+func weigh(growth *derivation.Growth, own func(int32, derivation.Firing) int64) Weights {
+	w := Weights{growth, own, make([]int64, len(growth.Components))}
 	for c := range int32(len(growth.Components)) {
 		var best int64
 		for _, j := range growth.Members(c) {
 			for _, f := range growth.Graph.Firings(j) {
-				best = max(best, w.ofFiring(f))
+				best = max(best, w.ofFiring(j, f))
 			}
 		}
 		w.byComponent[c] = best
@@ -75,8 +90,8 @@ func Weigh(growth *derivation.Growth) Weights {
 // Of returns the largest value of a judgment.
 func (w Weights) Of(judgment int32) int64 { return w.byComponent[w.growth.ComponentOf[judgment]] }
 
-func (w Weights) ofFiring(f derivation.Firing) int64 {
-	sum := ownValue(f, 0)
+func (w Weights) ofFiring(judgment int32, f derivation.Firing) int64 {
+	sum := w.own(judgment, f)
 	for side, premise := range f.Premises {
 		if premise != none {
 			sum = addValue(sum, w.Of(premise), f, side, math.MaxInt64)
@@ -88,7 +103,7 @@ func (w Weights) ofFiring(f derivation.Firing) int64 {
 // Heaviest returns the smallest among the heaviest derivations of judgment 0, in the form of Smallest.
 func (w Weights) Heaviest(ctx context.Context) (*certificate.Certificate, error) {
 	s := finiteSearch{graph: w.growth.Graph, roots: 1}
-	return s.run(ctx, func(j int32, f derivation.Firing) bool { return w.ofFiring(f) == w.Of(j) })
+	return s.run(ctx, func(j int32, f derivation.Firing) bool { return w.ofFiring(j, f) == w.Of(j) })
 }
 
 // Smallest returns the smallest derivation of one of a graph's first judgments whose value

@@ -41,12 +41,15 @@ func NewProgress(w io.Writer) *Progress {
 
 // Update is for check.Options.Progress.
 func (p *Progress) Update(stats check.Stats) {
-	elapsed := time.Duration(stats.Seconds * float64(time.Second))
+	p.draw(time.Duration(stats.Seconds*float64(time.Second)), count(stats.Facts, "fact"))
+}
+
+func (p *Progress) draw(elapsed time.Duration, done string) {
 	if p.w == nil || elapsed < quietFor || elapsed < p.drawn+redrawEvery {
 		return
 	}
 	p.drawn = elapsed
-	line := fmt.Sprintf("%s, %s (Ctrl-C stops)", count(stats.Facts, "fact"), duration(elapsed))
+	line := fmt.Sprintf("%s, %s (Ctrl-C stops)", done, duration(elapsed))
 	if p.width > 0 { // a line that wrapped could not be erased
 		line = line[:min(len(line), p.width-1)]
 	}

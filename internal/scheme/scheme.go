@@ -30,10 +30,12 @@ type Options struct {
 	// exist, and every outcome must be a word.
 	Ordered []Mention
 	Jobs    int // the most cores to use on a large file; 0 means all
+	// CountNothing leaves it to Scheme.Recount to say what is counted.
+	CountNothing bool
 }
 
 // Scheme is a well-sorted scheme in normal form. It is safe for concurrent use,
-// and never changes unless it belongs to a Document.
+// and never changes but by Recount or in a Document.
 type Scheme struct {
 	File string
 	// Rules[0] is the start. The others are in file order, except that a Document's

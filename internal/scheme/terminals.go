@@ -153,8 +153,9 @@ func (r *reader) applyOptions(opts Options) {
 		for _, t := range r.terminalsNamed("--count", opts.Count) {
 			t.letters = 1
 		}
+	case opts.CountNothing:
 	case r.format == formatHorSat:
-		r.fatalf(none, "this format does not say what to count: name terminals with --count or --each; %s", r.listTerminals())
+		r.fatalf(none, "this format does not say what to count: name terminals with --count or --each, or run survey to count each in turn; %s", r.listTerminals())
 	default:
 		for i := range r.terminals {
 			if t := &r.terminals[i]; t.counted {

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"path"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -56,10 +56,14 @@ func (a asked) counts(ctx context.Context, options check.WitnessOptions) ([]int6
 	return counts, err
 }
 
+// astronomical matches the published schemes that were made to need astronomically many
+// steps: towers of exponentials, counters of 100 bits or more, and words that double at each level.
+var astronomical = regexp.MustCompile(`/(exp[^/]*|t[12]00|fibstring|l)\.hrs$`)
+
 func TestPublishedMaximaReplay(t *testing.T) {
 	rows := schemetest.Table(t, schemetest.Shared(t, "corpus", "hrs", "questions.tsv"))
 	rows = slices.DeleteFunc(rows, func(row schemetest.Row) bool { return row.Max == "" })
-	replayed, towers, endless := 0, 0, 0
+	replayed, tooLong, endless := 0, 0, 0
 	for i, row := range rows {
 		if i%16 != 0 && !*everyQuestion {
 			continue
@@ -68,10 +72,13 @@ func TestPublishedMaximaReplay(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+		if astronomical.MatchString(row.File) && !*everyQuestion {
+			continue
+		}
 		a := ask(t, string(text), check.Options{Count: row.Options.Count, Tree: row.Options.Tree, Once: true})
 		switch counts, err := a.counts(t.Context(), check.WitnessOptions{Max: true, MaxSteps: 1_000_000}); {
-		case errors.Is(err, check.ErrStepLimit) && strings.HasPrefix(path.Base(row.File), "exp"):
-			towers++ // their only outcome is a tower of exponentials long
+		case errors.Is(err, check.ErrStepLimit) && astronomical.MatchString(row.File):
+			tooLong++
 		case errors.Is(err, check.ErrNoWitness) && row.Max == "0" && strings.Contains(err.Error(), "no finite outcome"):
 			endless++
 		case err != nil || strconv.FormatInt(counts[0], 10) != row.Max:
@@ -80,7 +87,7 @@ func TestPublishedMaximaReplay(t *testing.T) {
 			replayed++
 		}
 	}
-	if t.Logf("replayed %d; %d towers, %d with no outcome", replayed, towers, endless); replayed < 20 {
+	if t.Logf("replayed %d; %d too long, %d with no outcome", replayed, tooLong, endless); replayed < 20 {
 		t.Error("too few witnesses")
 	}
 }

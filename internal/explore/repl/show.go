@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/dustin/go-humanize"
 
@@ -86,6 +87,30 @@ func (r *repl) witness(ctx context.Context, argument string) error {
 		return err
 	}
 	return witness.WriteText(r.Out)
+}
+
+func (r *repl) survey(ctx context.Context, argument string) (err error) {
+	started, v := time.Now(), r.current
+	if argument != "" {
+		v = version{path: filePath(argument), options: question(r.Options)}
+	}
+	if v.path == "" {
+		return check.ErrNoScheme
+	}
+	// A file that failed to load, as one with nothing to count does, is read again.
+	if argument != "" || !r.loaded() {
+		if v.text, err = readFile(ctx, v.path); err != nil {
+			return err
+		}
+	}
+	o := v.options
+	o.Count, o.Each, o.Strict, o.Store, o.ShareStore = nil, nil, r.Options.Strict, r.Options.Store, true
+	rows, err := check.Survey(ctx, v.path, v.text, check.SurveyOptions{Options: o, Report: r.progress.SurveyReport()})
+	if r.progress.Clear(); err != nil {
+		return err
+	}
+	defer report.SurveyWarnings(r.Err, rows)
+	return report.Survey(r.Out, v.path, rows, time.Since(started))
 }
 
 func (r *repl) relations(ctx context.Context, name string) error {
