@@ -133,7 +133,7 @@ func TestRulesOfOneNonterminalMustAgree(t *testing.T) {
 
 func TestOptionErrors(t *testing.T) {
 	for want, opts := range map[string]scheme.Options{
-		"name terminals with --count or --each; the terminals are stop, tick":                {},
+		"name terminals with --count or --each, or run survey to count each in turn; the terminals are stop, tick":                {},
 		`--count: "tik" is not a terminal; the terminals are stop, tick; did you mean tick?`: count("tik"),
 		`--count: "x" is not`:     count("x"),
 		`--tree: "S" is not`:      {Count: []string{"tick"}, Tree: []string{"S"}},
