@@ -16,7 +16,7 @@ import (
 	"infsat-dl/internal/analysis"
 )
 
-// relation is one that goals can read and users cannot define.
+// relation is one that goals can read and users cannot add to.
 type relation struct {
 	declared *datalog.Relation
 	about    string

@@ -36,7 +36,7 @@ func (g *Goal) wholeInternal() *relation {
 	if !ok || atom.Negated || len(g.body) > 1 || len(g.columns) != len(atom.Args) {
 		return nil
 	}
-	if r := builtin(atom.Relation); r != nil && r.stored != nil {
+	if r := g.builtins[atom.Relation]; r != nil && r.stored != nil {
 		return r
 	}
 	return nil

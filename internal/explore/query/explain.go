@@ -44,7 +44,7 @@ func (g *Goal) Explain(ctx context.Context, f *Facts, extent Extent) (*Explanati
 		return nil, errors.New(`only one fact can be explained, such as typed("S", "pr", "r")`)
 	}
 	switch name := atom.Relation; {
-	case builtin(name) == nil:
+	case g.builtins[name] == nil:
 		return g.explainDefined(ctx, f, atom, extent)
 	case f == nil:
 		return nil, ErrNoScheme

@@ -17,6 +17,7 @@ type Goal struct {
 	body     []datalog.Literal
 	columns  []datalog.Column
 	warnings []string
+	builtins map[string]*relation // the relations that it reads from the facts
 }
 
 // Prepare reads a goal, such as `typed("S", L, T), L != "np"`. Its answers are
@@ -48,9 +49,10 @@ func (r *Rules) prepare(in input, text string) (*Goal, error) {
 	p.File = in.file
 	p.Relations = append(p.Relations, &datalog.Relation{Name: answerName, Columns: columns})
 	p.Clauses = append(p.Clauses, &datalog.Clause{Head: head, Body: body})
-	goal := &Goal{program: p, body: body, columns: columns, warnings: slices.Clone(r.warnings[""])}
+	goal := &Goal{program: p, body: body, columns: columns, warnings: slices.Clone(r.warnings[""]), builtins: map[string]*relation{}}
 	for _, used := range p.Relations {
 		goal.warnings = append(goal.warnings, r.warnings[used.Name]...)
+		goal.builtins[used.Name] = r.builtin(used.Name)
 	}
 	return goal, p.Check()
 }

@@ -115,7 +115,7 @@ func (r *Rules) refuse(in input, p *datalog.Program) error {
 	}
 	for _, declared := range p.Relations {
 		switch {
-		case builtin(declared.Name) != nil:
+		case r.isReserved(declared.Name):
 			return in.errorf(declared.Pos, "%s is built in; choose another name", declared.Name)
 		case r.relations[declared.Name] != nil:
 			return in.errorf(declared.Pos, "%s is already defined", declared.Name)
@@ -125,13 +125,31 @@ func (r *Rules) refuse(in input, p *datalog.Program) error {
 	}
 	for _, c := range p.Clauses {
 		switch name := c.Head.Relation; {
-		case len(c.Body) == 0 && (builtin(name) != nil || slices.ContainsFunc(c.Head.Args, isOpen)):
+		case len(c.Body) == 0 && (r.isReserved(name) || slices.ContainsFunc(c.Head.Args, isOpen)):
 			return in.errorf(c.Head.Pos, `this cannot be added as a fact; to ask it as a goal, start with "?-"`)
-		case builtin(name) != nil:
+		case r.isReserved(name):
 			return in.errorf(c.Head.Pos, "%s is built in, and rules cannot add to it; choose another name", name)
 		}
 	}
 	return nil
+}
+
+// builtin returns the relation of the catalog that a name stands for in these rules, or nil.
+func (r *Rules) builtin(name string) *relation {
+	if r.relations[name] != nil {
+		return nil
+	}
+	return builtin(name)
+}
+
+// isReserved reports whether a user cannot give this name to a relation. Internal
+// relations come and go between releases, which must not break a user's rules. So
+// one of the user's may hide an internal one, unless an earlier rule reads that.
+func (r *Rules) isReserved(name string) bool {
+	b := r.builtin(name)
+	return b != nil && (b.stored == nil || slices.ContainsFunc(r.clauses, func(c *datalog.Clause) bool {
+		return slices.ContainsFunc(appendReads(nil, c), func(a *datalog.Atom) bool { return a.Relation == name })
+	}))
 }
 
 func isOpen(t datalog.Term) bool {
@@ -144,7 +162,7 @@ func isOpen(t datalog.Term) bool {
 
 // declaration returns the relation that has a name, or nil.
 func (r *Rules) declaration(name string) *datalog.Relation {
-	if b := builtin(name); b != nil {
+	if b := r.builtin(name); b != nil {
 		return b.declared
 	}
 	return r.relations[name]
@@ -234,7 +252,7 @@ func appendAtoms[N datalog.Node](atoms []*datalog.Atom, nodes []N) []*datalog.At
 // Forget removes relations with their clauses, unless another relation uses them.
 func (r *Rules) Forget(names ...string) error {
 	for _, name := range names {
-		if builtin(name) != nil {
+		if r.builtin(name) != nil {
 			return fmt.Errorf("%s is built in, and cannot be forgotten", name)
 		} else if r.relations[name] == nil {
 			return fmt.Errorf("you have defined no relation %.60s%s", source.Escape(name), source.Suggest(source.Nearest(name, maps.Keys(r.relations))))

@@ -47,7 +47,7 @@ func (g *Goal) evaluate(ctx context.Context, f *Facts, options eval.Options) (*e
 		return nil, err
 	}
 	for _, declared := range g.program.Relations {
-		from := builtin(declared.Name)
+		from := g.builtins[declared.Name]
 		switch {
 		case from == nil:
 			continue
@@ -137,7 +137,7 @@ func (g *Goal) notes(f *Facts) []string {
 		note(warning)
 	}
 	for _, atom := range appendAtoms(nil, g.body) {
-		from := builtin(atom.Relation)
+		from := g.builtins[atom.Relation]
 		if from == nil {
 			continue
 		}
