@@ -46,6 +46,8 @@ func (r *Result) Summary() []string {
 		lines = append(lines, "There is no finite outcome, so nothing is counted.")
 	} else if r.Max != "" {
 		lines = append(lines, fmt.Sprintf("The largest count is %s.", abbreviate(r.Max)))
+	} else if r.MaxAtLeast != "" && r.Exceeds != nil {
+		lines = append(lines, fmt.Sprintf("The largest count is at least %s. The answer to --at-most did not need the exact count; --max works it out.", abbreviate(r.MaxAtLeast)))
 	} else if r.MaxAtLeast != "" {
 		lines = append(lines, fmt.Sprintf("The largest count is at least %s. The search for it ran out of budget or time; --max lifts the budget.", abbreviate(r.MaxAtLeast)))
 	}
