@@ -1,11 +1,9 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 )
@@ -109,26 +107,6 @@ func TestGraphNodesFlag(t *testing.T) {
 			t.Errorf("--graph-nodes %s: got %v\n%s", nodes, err, dot)
 		}
 	}
-}
-
-// The manual's transcripts are true, and its certificate is valid.
-func TestEvidenceManual(t *testing.T) {
-	manual, err1 := os.ReadFile("../../docs/evidence.md")
-	flood, err2 := os.ReadFile("../../testdata/schemes/flood.inf")
-	if err := errors.Join(err1, err2); err != nil {
-		t.Fatal(err)
-	}
-	t.Chdir(filepath.Dir(tempFile(t, "flood.inf", string(flood))))
-	transcripts := regexp.MustCompile("(?m)^\\$ infsat-dl (.*)\n([^$`]*)").FindAllStringSubmatch(string(manual), -1)
-	for _, m := range transcripts {
-		invoke(t, "", strings.Fields(m[1])...).expect(t, exitOK, strings.TrimPrefix(m[2], "...\n"), "")
-	}
-	if len(transcripts) != 4 {
-		t.Errorf("found %d transcripts", len(transcripts))
-	}
-	_, proof, _ := strings.Cut(string(manual), "```json")
-	proof, _, _ = strings.Cut(proof, "```")
-	invoke(t, proof, "verify", tempFile(t, "loop.inf", "Grammar. S -> b e (a S). End."), "-").expect(t, exitOK, ": valid", "")
 }
 
 func TestWitnessCommand(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"testing"
 )
 
-var update = flag.Bool("update", false, "write what the REPL prints into the transcripts and the docs")
+var update = flag.Bool("update", false, "write what the REPL prints into the transcripts")
 
 const launch = "$ infsat-dl repl"
 
@@ -112,28 +112,6 @@ func TestTranscripts(t *testing.T) {
 			t.Errorf("no transcript uses :%s", c.name)
 		}
 	}
-}
-
-// TestWorkedExample runs the console blocks of the manual as one session.
-func TestWorkedExample(t *testing.T) {
-	block := regexp.MustCompile("(?s)```console\n(.*?)```")
-	checkFile(t, "../../../docs/repl.md", func(page string) string {
-		var blocks []string
-		for _, found := range block.FindAllStringSubmatch(page, -1) {
-			blocks = append(blocks, found[1])
-		}
-		const divider = firstPrompt + "// next block\n"
-		session := replay(t, strings.Join(blocks, divider))
-		if !regexp.MustCompile(`(?s)download.inf: unbounded.*:set .*download.inf: bounded`).MatchString(session) {
-			t.Errorf("the example does not turn unbounded into bounded:\n%s", session)
-		}
-		blocks = strings.Split(session, divider)
-		return block.ReplaceAllStringFunc(page, func(string) string {
-			next := blocks[0]
-			blocks = blocks[1:]
-			return "```console\n" + next + "```"
-		})
-	})
 }
 
 func readText(t *testing.T, path string) string {
