@@ -13,7 +13,10 @@ import (
 	"testing"
 
 	"infsat-dl/check"
+	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/evidence"
 	"infsat-dl/internal/oracle/schemetest"
+	"infsat-dl/internal/scheme"
 )
 
 var everySurvey = flag.Bool("every-survey", false, "survey the published schemes with many terminals too")
@@ -84,6 +87,11 @@ func duplicating(rng *rand.Rand, withTree bool) string {
 		return fmt.Sprint("Pair", terminals)
 	}
 	start := fmt.Sprintf("S = %s (Loop0 %s %s (%s end)).", function(nil, 0), function(nil, 2), function(nil, 2), function(nil, 0))
+	// A function that is called once or twice may hold a loop, and may share a terminal with another.
+	if rng.IntN(2) == 0 {
+		loop := fmt.Sprintf("Inner x = before (%s (Loop0 %s %s x)).", function(nil, 0), function(nil, 1), function(nil, 1))
+		start, rules = "S = Both Inner Shared (Loop1 a1 a2 end).", append(rules, loop, "Shared x = a1 (aside x).")
+	}
 	for i, params := 0, []string{"f", "g"}; i < 2; i++ {
 		loop := fmt.Sprintf("Loop%d f g x = or (%s x) (Loop%d %s %s x).", i, function(params, 1), rng.IntN(2), function(params, 1), function(params, 1))
 		rules = append(rules, loop)
@@ -135,6 +143,47 @@ func TestSurveyEqualsSeparateChecks(t *testing.T) {
 		}
 	}
 	seen.require(t, 20, "maximum 0", "maximum 1", "maximum 2", "unbounded", "companion")
+}
+
+// A survey often settles a bounded terminal before a wrong proof could claim it, so this
+// puts every terminal's proof to the test.
+func TestEveryCompanionIsUnbounded(t *testing.T) {
+	seen := tally{}
+	for seed := range 100 * *scale {
+		text := duplicating(seeded(seed), false)
+		read, err := scheme.Read(t.Context(), "test", []byte(text), scheme.Options{CountNothing: true})
+		must(t, err)
+		claimed, unbounded := map[int32]string{}, map[int32]bool{}
+		for terminal := range int32(len(read.Terminals)) {
+			read.Recount([]int32{terminal})
+			a := analysis.New(analysis.Config{})
+			a.Set(read)
+			outcome, err := a.Decide(t.Context(), analysis.Goal{})
+			if must(t, err); !outcome.Unbounded {
+				continue
+			}
+			unbounded[terminal] = true
+			proof, err := evidence.Find(outcome.Growth, outcome.Root)
+			must(t, err)
+			uses, err := proof.Uses(t.Context())
+			must(t, err)
+			repeated := evidence.FindRepeated(outcome.Growth)
+			for other := range int32(len(read.Terminals)) {
+				if repeated.Has(other) {
+					claimed[other] = "repeated"
+				}
+			}
+			for _, companion := range uses.Companions(t.Context(), terminal) {
+				claimed[companion] = "companion"
+			}
+		}
+		for terminal, kind := range claimed {
+			if seen[kind]++; !unbounded[terminal] {
+				t.Fatalf("seed %d: %s is bounded, but taken as %s\n%s", seed, read.Terminals[terminal].Name, kind, text)
+			}
+		}
+	}
+	seen.require(t, 30, "repeated", "companion")
 }
 
 func TestSurveysOfPublishedSchemes(t *testing.T) {

@@ -31,8 +31,8 @@ type emission struct {
 	onCycle bool
 }
 
-// FindRepeated searches a graph with one letter, whose judgments all lie below its
-// first, and all have a finite derivation. It takes one pass over the graph.
+// FindRepeated searches the Growth of an unbounded outcome with one letter: its judgments
+// all lie below the first, and all have a finite derivation. It takes one pass.
 func FindRepeated(growth *derivation.Growth) *Repeated {
 	g := growth.Graph
 	r := &Repeated{
@@ -102,6 +102,6 @@ func (r *Repeated) Explain(terminal int32) []string {
 	p.closeCycle(p.route, onCycle, func(int32) bool { return true })
 	lasso := p.Lassos()[0]
 	way = slices.Concat(lasso.cycle[:slices.Index(lasso.cycle, onCycle)], way)
-	way[len(way)-1].firing.Counted = 1
+	way[len(way)-1].firing.Counted = 1 // as it would be in the terminal's own check
 	return p.explainLasso(lasso, []Cause{p.describe(way, 1)})
 }

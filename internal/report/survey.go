@@ -20,12 +20,12 @@ const surveyDigits = 20
 func Survey(w io.Writer, file string, rows []check.SurveyRow, took time.Duration) error {
 	var text strings.Builder
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "terminal\tlargest count")
+	_, _ = fmt.Fprintln(table, "terminal\tlargest count") // Flush reports errors
 	verdicts, lackMax := map[check.Verdict]int{}, false
 	for _, row := range rows {
 		verdicts[row.Verdict]++
 		lackMax = lackMax || row.Verdict == check.Bounded && row.Max == ""
-		fmt.Fprintf(table, "%s\t%s\n", source.Escape(row.Terminal), largestCount(&row.Result))
+		_, _ = fmt.Fprintf(table, "%s\t%s\n", source.Escape(row.Terminal), largestCount(&row.Result))
 	}
 	if err := table.Flush(); err != nil {
 		return err
@@ -63,10 +63,15 @@ func largestCount(r *check.Result) string {
 		return string(r.Verdict)
 	case r.Verdict == check.Unknown:
 		return fmt.Sprintf("%s (%s)", r.Verdict, r.Reason)
-	case r.Reason == check.AssumedSafe && r.Max == "":
-		return "bounded (assumed), at least " + short(r.MaxAtLeast)
 	case r.Max == "":
-		return "bounded, at least " + short(r.MaxAtLeast)
+		text := string(r.Verdict)
+		if r.Reason == check.AssumedSafe {
+			text += " (assumed)"
+		}
+		if r.MaxAtLeast != "" && r.MaxAtLeast != "0" {
+			text += ", at least " + short(r.MaxAtLeast)
+		}
+		return text
 	case len(r.Max) > surveyDigits:
 		return "about " + short(r.Max)
 	}
