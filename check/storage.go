@@ -2,16 +2,18 @@ package check
 
 import (
 	"context"
-	"crypto/sha256"
+	"crypto/rand"
 	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"hash"
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 	"time"
+
+	"github.com/minio/highwayhash"
 
 	"infsat-dl/compile"
 	"infsat-dl/eval"
@@ -45,8 +47,6 @@ type storage struct {
 	loaded       *persist.Snapshot
 	loadedFamily string
 	file         string // the absolute path of the version last read
-	sum          string // of its text; empty until it is needed
-	nextSum      string // of the text that is being read, if it is known
 	rules        int
 	result       *Result // of that version; nil while it is being checked
 	unsaved      bool
@@ -55,7 +55,8 @@ type storage struct {
 
 // note is what an entry holds besides its facts.
 type note struct {
-	Version string  `json:"version"` // of the text and all else that its result depends on
+	Version string  `json:"version"`
+	Key     []byte  `json:"key,omitempty"` // of the hash in Version
 	Result  *Result `json:"result,omitempty"`
 }
 
@@ -88,14 +89,17 @@ func absolute(name string) string {
 	return name
 }
 
-func sumOf(text []byte) string {
-	sum := sha256.Sum256(text)
-	return hex.EncodeToString(sum[:])
-}
-
-func (s *storage) version(sum string) string {
+// version identifies a text, which write gives to a hash, and all else that its
+// result depends on. The hash is many times quicker than SHA-256, and with a
+// random key no text can be made to collide. The result is empty for a bad key.
+func (s *storage) version(key []byte, write func(hash.Hash)) string {
+	sum, err := highwayhash.New128(key)
+	if err != nil {
+		return ""
+	}
+	write(sum)
 	o := s.options
-	return fmt.Sprint(edition, " ", compile.Fingerprint(), " ", o.Full, " ", o.AssumeSafe, " ", o.Max, " ", o.AtMost, " ", sum)
+	return fmt.Sprint(edition, " ", compile.Fingerprint(), " ", o.Full, " ", o.AssumeSafe, " ", o.Max, " ", o.AtMost, " ", hex.EncodeToString(sum.Sum(nil)))
 }
 
 // with runs use on the store, which a shared store is held for and no longer.
@@ -126,14 +130,8 @@ func (s *storage) close() error {
 // of this very version, it returns it. Otherwise a session's first text is to be
 // compared with the stored one, so it restores the document.
 func (s *storage) prepare(ctx context.Context, name string, text []byte, resultWillDo bool) (result *Result, err error) {
-	if s.nextSum = ""; s.options.Store == "" || s.damaged || s.document.Scheme() != nil {
+	if s.options.Store == "" || s.damaged || s.document.Scheme() != nil {
 		return nil, nil
-	}
-	// The sum of a large text takes as long as opening the store.
-	var summing sync.WaitGroup
-	defer summing.Wait()
-	if resultWillDo {
-		summing.Go(func() { s.nextSum = sumOf(text) })
 	}
 	err = s.with(ctx, func(store *persist.Store) error {
 		entry, err := store.Get(s.key(absolute(name)))
@@ -141,7 +139,8 @@ func (s *storage) prepare(ctx context.Context, name string, text []byte, resultW
 			return err
 		}
 		var n note
-		if summing.Wait(); resultWillDo && json.Unmarshal(entry.Note, &n) == nil && n.Version == s.version(s.nextSum) && n.Result != nil {
+		if resultWillDo && json.Unmarshal(entry.Note, &n) == nil && n.Result != nil && n.Version != "" &&
+			n.Version == s.version(n.Key, func(h hash.Hash) { _, _ = h.Write(text) }) { // a hash never fails
 			result = n.Result
 			result.Stats = Stats{Facts: result.Stats.Facts, Reused: result.Stats.Facts}
 			return nil
@@ -178,7 +177,7 @@ func (s *storage) begin(described *Result) {
 	s.unsaved, s.damaged = s.options.Store != "", false
 	s.rules, s.result, s.due = described.Rules, nil, time.Now().Add(checkpointEvery)
 	if s.unsaved {
-		s.file, s.sum, s.nextSum = absolute(s.document.Scheme().File), s.nextSum, ""
+		s.file = absolute(s.document.Scheme().File)
 	}
 }
 
@@ -256,17 +255,15 @@ func (s *storage) answered() bool {
 
 func (s *storage) write(ctx context.Context) (err error) {
 	defer paged.Catch(&err)
-	if s.sum == "" {
-		sum := sha256.New()
-		s.document.WriteText(sum)
-		s.sum = hex.EncodeToString(sum.Sum(nil))
-	}
 	entry := persist.Entry{
 		Key: s.key(s.file), Source: s.file, Settings: s.options.flags(), Family: s.analysis.StoreFamily(),
 		Outcome: string(Unknown), InputSize: s.rules, Complete: s.answered(),
 	}
-	n := note{Version: s.version(s.sum)}
+	var n note
 	if entry.Complete {
+		n.Key = make([]byte, highwayhash.Size)
+		_, _ = rand.Read(n.Key) // it never fails
+		n.Version = s.version(n.Key, s.document.WriteText)
 		entry.Outcome, n.Result = string(s.result.Verdict), s.result
 	}
 	if entry.Note, err = json.Marshal(n); err != nil {

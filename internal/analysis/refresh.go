@@ -1,13 +1,13 @@
 package analysis
 
 import (
-	"container/heap"
 	"context"
 	"iter"
 	"slices"
 
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis/derivation"
+	"infsat-dl/internal/base/lowest"
 )
 
 // This file brings the summaries up to date with the facts.
@@ -25,11 +25,12 @@ import (
 type refresher struct {
 	*summaryIndex
 	ctx     context.Context
-	queue   byHeight
+	queue   lowest.Heap   // of Refs, by height
 	touched []eval.Value  // the rules whose summaries have been set aside
 	changes map[int32]int // by Ref, for the typings read again: how often each has changed
 	reads   int           // the typings that may still be read again
 	formula derivation.Formula
+	buffer  []int32
 }
 
 // Every new cycle has a typing that was read again. Without one, that typing
@@ -44,9 +45,7 @@ func (a *Analysis) refreshSummaries(ctx context.Context) error {
 	}
 	var refs []int32
 	for _, id := range changed {
-		for ref := range m.of(id) {
-			refs = append(refs, ref)
-		}
+		refs = m.appendOf(refs, id)
 	}
 	// Reading a typing on its own takes several times as long as in one whole graph.
 	r := &refresher{summaryIndex: a.newSummaryIndex(), ctx: ctx, changes: map[int32]int{}, reads: int(m.records.Len())/8 + 64}
@@ -62,7 +61,7 @@ func (a *Analysis) refreshSummaries(ctx context.Context) error {
 	}
 	if !ok {
 		for _, q := range r.queue {
-			r.touched = append(r.touched, m.records.At(q.ref).id)
+			r.touched = append(r.touched, m.records.At(q.Value).id)
 		}
 		a.dropSummariesAbove(append(changed, r.touched...))
 	}
@@ -71,12 +70,12 @@ func (a *Analysis) refreshSummaries(ctx context.Context) error {
 
 // step works out the lowest typing in the queue. It reports whether to go on.
 func (r *refresher) step() (bool, error) {
-	next := heap.Pop(&r.queue).(queued)
+	next := r.queue.Pop()
 	for len(r.queue) > 0 && r.queue[0] == next {
-		heap.Pop(&r.queue)
+		r.queue.Pop()
 	}
 	m := &r.summaries
-	record := m.records.At(next.ref)
+	record := m.records.At(next.Value)
 	if record.height == 0 {
 		return true, nil
 	}
@@ -89,11 +88,11 @@ func (r *refresher) step() (bool, error) {
 			return true, nil
 		}
 		if ok {
-			m.records.Edit(next.ref).set(summary)
-			return r.passOn(next.ref, nil), nil
+			m.records.Edit(next.Value).set(summary)
+			return r.passOn(next.Value, nil), nil
 		}
 	}
-	return r.readAgain([]int32{next.ref})
+	return r.readAgain([]int32{next.Value})
 }
 
 // readAgain works out some typings from the facts, with those that share their cycles.
@@ -120,8 +119,8 @@ func (r *refresher) readAgain(refs []int32) (bool, error) {
 			return false, nil
 		}
 		if record.marks&onCycle != 0 {
-			for ref, above := range r.above(record.id) {
-				if above.marks&onCycle != 0 && above.height == record.height {
+			for _, ref := range r.above(record.id) {
+				if above := m.records.At(ref); above.marks&onCycle != 0 && above.height == record.height {
 					refs = append(refs, ref)
 				}
 			}
@@ -162,12 +161,13 @@ func (r *refresher) passOn(changed int32, settled map[int32]bool) bool {
 			return false
 		}
 	}
-	for ref, above := range r.above(id) {
+	for _, ref := range r.above(id) {
 		if settled[ref] {
 			continue
 		}
+		above := r.summaries.records.At(ref)
 		if r.formula = r.summaries.formulaOf(above, r.formula); len(r.formula) == 0 || r.formula.Uses(changed) {
-			heap.Push(&r.queue, queued{above.height, ref})
+			r.queue.Push(lowest.Item{Key: above.height, Value: ref})
 		}
 	}
 	return true
@@ -188,26 +188,25 @@ func (a *Analysis) callersOf(id eval.Value) iter.Seq[eval.Value] {
 	}
 }
 
-// above yields the summaries of a rule's callers.
-func (a *Analysis) above(id eval.Value) iter.Seq2[int32, summaryRecord] {
-	return func(yield func(int32, summaryRecord) bool) {
-		for caller := range a.callersOf(id) {
-			for ref, record := range a.summaries.of(caller) {
-				if !yield(ref, record) {
-					return
-				}
-			}
-		}
+// above returns the Refs of the summaries of a rule's callers. They are valid until the next call.
+func (r *refresher) above(id eval.Value) []int32 {
+	refs := r.buffer[:0]
+	for caller := range r.callersOf(id) {
+		refs = r.summaries.appendOf(refs, caller)
 	}
+	r.buffer = refs
+	return refs
 }
 
 // dropSummariesAbove drops those of some rules, and all that may rest on them.
 func (a *Analysis) dropSummariesAbove(ids []eval.Value) {
+	var refs []int32
 	drop := func(id eval.Value) (hadAny bool) {
-		for ref := range a.summaries.of(id) {
-			a.summaries.records.Edit(ref).height, hadAny = 0, true
+		refs = a.summaries.appendOf(refs[:0], id)
+		for _, ref := range refs {
+			a.summaries.records.Edit(ref).height = 0
 		}
-		return hadAny
+		return len(refs) > 0
 	}
 	slices.Sort(ids)
 	ids = slices.Compact(ids)
@@ -221,24 +220,4 @@ func (a *Analysis) dropSummariesAbove(ids []eval.Value) {
 			}
 		}
 	}
-}
-
-type queued struct{ height, ref int32 }
-
-// byHeight is a heap with the lowest typing on top.
-type byHeight []queued
-
-func (h byHeight) Len() int { return len(h) }
-
-func (h byHeight) Less(i, j int) bool {
-	return h[i].height < h[j].height || h[i].height == h[j].height && h[i].ref < h[j].ref
-}
-
-func (h byHeight) Swap(i, j int)  { h[i], h[j] = h[j], h[i] }
-func (h *byHeight) Push(item any) { *h = append(*h, item.(queued)) }
-
-func (h *byHeight) Pop() any {
-	last := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return last
 }

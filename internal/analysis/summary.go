@@ -63,15 +63,14 @@ func (m *summaries) all(id eval.Value) iter.Seq2[int32, summaryRecord] {
 	}
 }
 
-// of yields those of a rule's records that have a summary.
-func (m *summaries) of(id eval.Value) iter.Seq2[int32, summaryRecord] {
-	return func(yield func(int32, summaryRecord) bool) {
-		for ref, r := range m.all(id) {
-			if r.height > 0 && !yield(ref, r) {
-				return
-			}
+// appendOf appends the Refs of those of a rule's records that have a summary.
+func (m *summaries) appendOf(refs []int32, id eval.Value) []int32 {
+	for ref, r := range m.all(id) {
+		if r.height > 0 {
+			refs = append(refs, ref)
 		}
 	}
+	return refs
 }
 
 func (m *summaries) formulaOf(r summaryRecord, buffer derivation.Formula) derivation.Formula {

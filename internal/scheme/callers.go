@@ -52,23 +52,26 @@ func (s *Scheme) indexCallers() {
 // Callers yields, once each, the rules whose bodies name a rule, reachable or not.
 // Its first use must not be concurrent with any other of the scheme.
 func (s *Scheme) Callers(rule int32) iter.Seq[int32] {
-	if !s.callers.built {
+	return func(yield func(int32) bool) { s.eachCaller(rule, yield) }
+}
+
+// eachCaller stands apart so that Callers is inlined, and a loop over it allocates nothing.
+func (s *Scheme) eachCaller(rule int32, yield func(int32) bool) {
+	c, first := &s.callers, int32(0)
+	if !c.built {
 		s.indexCallers()
 	}
-	return func(yield func(int32) bool) {
-		c, first := &s.callers, int32(0)
-		if rule > 0 {
-			first = s.records.At(rule - 1).callers
+	if rule > 0 {
+		first = s.records.At(rule - 1).callers
+	}
+	for i, end := first, s.records.At(rule).callers; i < end; i++ {
+		if caller := c.lists.At(i); (c.changes == 0 || !c.dropped[call{caller, rule}]) && !yield(caller) {
+			return
 		}
-		for i, end := first, s.records.At(rule).callers; i < end; i++ {
-			if caller := c.lists.At(i); !c.dropped[call{caller, rule}] && !yield(caller) {
-				return
-			}
-		}
-		for _, caller := range c.added[rule] {
-			if !yield(caller) {
-				return
-			}
+	}
+	for _, caller := range c.added[rule] {
+		if !yield(caller) {
+			return
 		}
 	}
 }

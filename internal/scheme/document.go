@@ -116,7 +116,11 @@ func (d *Document) WriteText(h hash.Hash) {
 	mark := t.encoding.Encode(nil)
 	_, _ = h.Write(mark) // a hash never fails
 	for _, id := range t.order {
-		_, _ = h.Write(t.encoding.Encode(t.bytesOf(id))[len(mark):])
+		text := t.bytesOf(id)
+		if t.encoding != (source.Encoding{}) {
+			text = t.encoding.Encode(text)[len(mark):]
+		}
+		_, _ = h.Write(text)
 	}
 }
 

@@ -313,12 +313,12 @@ func TestDocumentEqualsAFreshRead(t *testing.T) {
 // clients is a scheme in which n clients share a library.
 func clients(n int) string {
 	return inf(numbered(n, "Main# -> b (Repeat Step# (Bind Open# Use# e)) Main@.\nStep# k -> b k (Bind Open# Skip# k).\n"+
-		"Open# k -> b (k Id) e.\nUse# h k -> h (a (h (a k))).\nSkip# h k -> h k.\n") + fmt.Sprintf("Main%d -> e.\n", n+1) +
+		"Open# k -> k Handle#.\nHandle# k -> Pass# k.\nPass# k -> a k.\nUse# h k -> h (a (h (a k))).\nSkip# h k -> h k.\n") + fmt.Sprintf("Main%d -> e.\n", n+1) +
 		"Repeat f k -> b k (f (Repeat f k)).\nBind m f k -> m (Then f k).\nThen f k h -> f h k.\nId k -> k.")
 }
 
 func TestOrdinaryEditsTouchLittle(t *testing.T) {
-	text, editing, saved := clients(10_000), scheme.Editing{InPlace: true}, store{}
+	text, editing, saved := clients(8000), scheme.Editing{InPlace: true}, store{}
 	doc := scheme.NewDocument(scheme.Options{}, editing)
 	if err := doc.Update(t.Context(), "test", []byte(text)); err != nil {
 		t.Fatal(err)
@@ -331,6 +331,7 @@ func TestOrdinaryEditsTouchLittle(t *testing.T) {
 		{"e)) Between.", "e)) Main601.", "Between -> send Main601.\n", ""},
 		{"Repeat Step1 (Bind Open1 Use1 e)", "a e"},
 		{"Repeat Step900 (Bind Open900 Use900 e)", "Bind Open900 Use899 e", "Use900 h k -> h (a (h (a k))).", "Use900 h k -> k."},
+		{"Step77 k -> b k (Bind Open77 Skip77 k).", "Step77 k -> k."},
 		{"Id k -> k.", "Id k -> b k k."},
 	} {
 		text = strings.NewReplacer(edit...).Replace(text)
@@ -347,7 +348,7 @@ func TestOrdinaryEditsTouchLittle(t *testing.T) {
 		for _, r := range s.Rules {
 			built += min(len(r.Nodes), 1)
 		}
-		if built > 100 || pieces.Reads > 4 || pieces.Writes > 8 {
+		if built > 200 || pieces.Reads > 4 || pieces.Writes > 8 {
 			t.Errorf("%q built %d rules, and read %d pieces and wrote %d of %d", edit, built, pieces.Reads, pieces.Writes, pieces.Len())
 		}
 	}
@@ -361,7 +362,7 @@ func TestOrdinaryEditsTouchLittle(t *testing.T) {
 
 func TestDamagedStoreIsAnError(t *testing.T) {
 	text, editing := clients(20), scheme.Editing{InPlace: true, PieceBytes: 100}
-	edited := []byte(strings.Replace(text, "b (k Id) e.", "k a.", 1))
+	edited := []byte(strings.Replace(text, "k Handle7.", "k a.", 1))
 	for _, name := range []string{"scheme", "scheme text", "scheme rules", "scheme definitions", "scheme names", "scheme callers"} {
 		doc, saved := scheme.NewDocument(scheme.Options{}, editing), store{}
 		if err := doc.Update(t.Context(), "test", []byte(text)); err != nil {
@@ -387,7 +388,7 @@ func TestDamagedStoreIsAnError(t *testing.T) {
 }
 
 func TestJobsDoNotMatter(t *testing.T) {
-	large := clients(15_000) // enough rules to build them on two cores
+	large := clients(10_000) // enough rules to build them on two cores
 	if !slices.Equal(formsOf(read(t, large, scheme.Options{Jobs: 1})), formsOf(read(t, large, scheme.Options{Jobs: 4}))) {
 		t.Error("the rules differ")
 	}

@@ -164,14 +164,14 @@ func (s *Scheme) firstUser(helper int32) int32 {
 // UnsafeTerms yields the unsafe arguments of reachable rules, in file order.
 func (s *Scheme) UnsafeTerms() iter.Seq[UnsafeTerm] {
 	return func(yield func(UnsafeTerm) bool) {
-		more := !s.Safe()
+		more, owner := !s.Safe(), int32(none)
 		yielded := map[int32]int{} // by written rule, as its text may be in several places
 		for _, id := range s.text.order {
 			if !more || !s.text.pieces[id].mayBeUnsafe {
 				continue
 			}
 			s.eachRuleIn(id, func(name []byte, d definitionRecord) bool {
-				owner := s.find(name)
+				owner = s.findAfter(owner, name)
 				if r := s.records.At(owner); r.rank == 0 || r.flags&hasUnsafe == 0 {
 					return true
 				}

@@ -1,8 +1,9 @@
 package scheme
 
 import (
-	"container/heap"
 	"slices"
+
+	"infsat-dl/internal/base/lowest"
 )
 
 // This file keeps reachability and recursion up to date. Each has a proof that
@@ -14,12 +15,12 @@ func (s *Scheme) updateReachable(calls callChanges) (reached []int32) {
 	for _, c := range calls.gained {
 		reached = s.reachThrough(c, reached)
 	}
-	var doubted byRank
+	var doubted lowest.Heap // of rules, by rank
 	queued := map[int32]bool{0: true}
 	doubt := func(rule, above int32) {
 		if rank := s.records.At(rule).rank; rank > above && !queued[rule] {
 			queued[rule] = true
-			heap.Push(&doubted, ranked{rank, rule})
+			doubted.Push(lowest.Item{Key: rank, Value: rule})
 		}
 	}
 	for _, c := range calls.lost {
@@ -28,14 +29,15 @@ func (s *Scheme) updateReachable(calls callChanges) (reached []int32) {
 	// In the order of rank, a rule's possible proofs are all settled before it is.
 	var fallen, callees []int32
 	for len(doubted) > 0 {
-		r := heap.Pop(&doubted).(ranked)
-		if s.isCalled(r.rule, func(caller int32) bool { rank := s.records.At(caller).rank; return rank > 0 && rank < r.rank }) {
+		next := doubted.Pop()
+		rule, rank := next.Value, next.Key
+		if s.isCalled(rule, func(caller int32) bool { above := s.records.At(caller).rank; return above > 0 && above < rank }) {
 			continue
 		}
-		callees = s.Rule(r.rule).callees(callees)
-		s.records.Edit(r.rule).rank, fallen = 0, append(fallen, r.rule)
+		callees = s.Rule(rule).callees(callees)
+		s.records.Edit(rule).rank, fallen = 0, append(fallen, rule)
 		for _, callee := range callees {
-			doubt(callee, r.rank)
+			doubt(callee, rank)
 		}
 	}
 	for _, rule := range fallen {
@@ -76,22 +78,6 @@ func (s *Scheme) reachThrough(c call, reached []int32) []int32 {
 		}
 	}
 	return reached
-}
-
-type ranked struct{ rank, rule int32 }
-
-// byRank is a heap with the lowest rank on top.
-type byRank []ranked
-
-func (h byRank) Len() int           { return len(h) }
-func (h byRank) Less(i, j int) bool { return h[i].rank < h[j].rank }
-func (h byRank) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
-func (h *byRank) Push(item any)     { *h = append(*h, item.(ranked)) }
-
-func (h *byRank) Pop() any {
-	last := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return last
 }
 
 func (s *Scheme) updateRecursive(calls callChanges, reached []int32) {

@@ -153,6 +153,22 @@ func (s *Scheme) find(name []byte) int32 {
 	return none
 }
 
+// findAfter is find for a name that is likely to follow a rule, which may be none.
+// In a restored scheme, that spares reading a page of the directory.
+func (s *Scheme) findAfter(previous int32, name []byte) int32 {
+	for rule := previous + 1; rule < min(previous+4, s.records.Len()); rule++ {
+		if s.records.At(rule).origin() != Written {
+			continue
+		}
+		// Its text is not worth fetching.
+		if s.text.pieces[s.placeOf(rule).piece].text != nil && bytes.Equal(s.nameOf(rule), name) {
+			return rule
+		}
+		break
+	}
+	return s.find(name)
+}
+
 // Lookup returns the index in s.Rules of the rule with the given name.
 func (s *Scheme) Lookup(name string) (rule int32, ok bool) {
 	if rule = s.find([]byte(name)); rule == none || name == "" {

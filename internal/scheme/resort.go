@@ -1,7 +1,5 @@
 package scheme
 
-import "slices"
-
 // This file infers sorts again after an edit, from a region of rules around it.
 //
 // A scheme's sorts are the least that its rules allow, so inference on some of
@@ -22,6 +20,8 @@ type region struct {
 	evidence   []int32
 	has        map[int32]bool // written rules, the removed ones too
 	oldCallees []int32        // the written rules that the changed ones used to name
+	// The evidence whose neighbours are still to be added; that in reserve comes last.
+	frontier, reserve []int32
 }
 
 func (v *revision) inferSorts() {
@@ -199,42 +199,64 @@ func (g *region) appendIfOpen(open []int32, name string, arity int32) []int32 {
 	return append(open, wrapper)
 }
 
-// double adds about as many rules as the region has: first those of the open
-// nonterminals and their callers, then their neighbours.
+// double adds about as many rules as the region has: half of them callers of the
+// open nonterminals, and half from further around. Which ones it takes affects
+// only how soon the search ends.
 func (g *region) double(open []int32) {
-	first, quota := len(g.evidence), max(8, len(g.changed)+len(g.evidence))
-	add := func(rule int32) (added bool) {
-		owner := g.ownerOf(rule)
-		if g.has[owner] || g.records.At(owner).origin() != Written {
-			return false
-		}
-		g.has[owner], g.evidence = true, append(g.evidence, owner)
-		return true
-	}
-	// A rule of a library has many callers, of which a few show its sort.
-	addAround := func(rule int32, callers int) {
-		add(rule)
+	quota := max(8, len(g.changed)+len(g.evidence))
+	full := len(g.evidence) + quota
+	for _, rule := range open {
+		g.add(rule, &g.frontier)
+		// A rule of a library has many callers. The surroundings of one are likely
+		// to show its sort, so the others' are left for last.
+		list, left := &g.frontier, max(1, quota/2/len(open))
 		for caller := range g.Callers(rule) {
-			if add(caller) {
-				if callers--; callers == 0 {
-					return
+			if g.add(caller, list) {
+				if list, left = &g.reserve, left-1; left == 0 {
+					break
 				}
 			}
 		}
 	}
-	for _, rule := range open {
-		addAround(rule, max(1, quota/len(open)))
-	}
-	for i := first; i < len(g.evidence) && len(g.evidence) < first+quota; i++ {
-		var near []int32
-		for _, rule := range g.familyOf(g.evidence[i]) {
-			near = append(near, g.Rule(rule).callees(nil)...)
+	for len(g.evidence) < full && len(g.frontier)+len(g.reserve) > 0 {
+		list := &g.frontier
+		if len(g.frontier) == 0 {
+			list = &g.reserve
 		}
-		// Nothing is to be learnt through the sort o.
-		for _, rule := range slices.Concat(g.evidence[i:i+1], near) {
-			if r := g.records.At(rule); r.origin() == Written && r.sort != Ground {
-				addAround(rule, 1)
+		owner := (*list)[0]
+		*list = (*list)[1:]
+		g.addAround(owner)
+		for _, rule := range g.familyOf(owner) {
+			for _, callee := range g.Rule(rule).callees(nil) {
+				g.addAround(callee)
 			}
+		}
+	}
+}
+
+// add takes the written rule that holds a rule into the region and onto a list,
+// unless the region has it.
+func (g *region) add(rule int32, list *[]int32) (added bool) {
+	owner := g.ownerOf(rule)
+	if g.has[owner] || g.records.At(owner).origin() != Written {
+		return false
+	}
+	g.has[owner], g.evidence, *list = true, append(g.evidence, owner), append(*list, owner)
+	return true
+}
+
+// addAround adds a rule and the first few of its callers.
+func (g *region) addAround(rule int32) {
+	// Nothing is to be learnt through the sort o.
+	if r := g.records.At(rule); r.origin() != Written || r.sort == Ground {
+		return
+	}
+	g.add(rule, &g.frontier)
+	left := 3
+	for caller := range g.Callers(rule) {
+		g.add(caller, &g.frontier)
+		if left--; left == 0 {
+			return
 		}
 	}
 }

@@ -68,7 +68,7 @@ func (v *revision) findEdits() {
 	if len(v.layout.order) < 3 {
 		readAfresh()
 	}
-	byName := map[string]*edit{}
+	byName, previous := map[string]*edit{}, int32(none)
 	visit := func(pieces []int32, in layout, note func(*edit, definitionRecord)) {
 		for _, id := range pieces {
 			if position := int(in.position[id]); position == 0 || position == len(in.order)-1 {
@@ -77,10 +77,11 @@ func (v *revision) findEdits() {
 			v.eachRuleIn(id, func(name []byte, d definitionRecord) bool {
 				e := byName[string(name)]
 				if e == nil {
-					e = &edit{name: string(name), rule: v.find(name)}
+					e = &edit{name: string(name), rule: v.findAfter(previous, name)}
 					byName[e.name], v.edits = e, append(v.edits, e)
 				}
 				note(e, d)
+				previous = e.rule
 				return true
 			})
 		}
