@@ -102,6 +102,16 @@ func (s *storage) version(key []byte, write func(hash.Hash)) string {
 	return fmt.Sprint(edition, " ", compile.Fingerprint(), " ", o.Full, " ", o.AssumeSafe, " ", o.Max, " ", o.AtMost, " ", hex.EncodeToString(sum.Sum(nil)))
 }
 
+// inParts writes text a part at a time. The hash cannot be interrupted within a
+// call, which would keep the collector waiting.
+func inParts(text []byte) func(hash.Hash) {
+	return func(h hash.Hash) {
+		for part := range slices.Chunk(text, 64<<10) {
+			_, _ = h.Write(part) // a hash never fails
+		}
+	}
+}
+
 // with runs use on the store, which a shared store is held for and no longer.
 func (s *storage) with(ctx context.Context, use func(*persist.Store) error) error {
 	if s.store == nil {
@@ -140,7 +150,7 @@ func (s *storage) prepare(ctx context.Context, name string, text []byte, resultW
 		}
 		var n note
 		if resultWillDo && json.Unmarshal(entry.Note, &n) == nil && n.Result != nil && n.Version != "" &&
-			n.Version == s.version(n.Key, func(h hash.Hash) { _, _ = h.Write(text) }) { // a hash never fails
+			n.Version == s.version(n.Key, inParts(text)) {
 			result = n.Result
 			result.Stats = Stats{Facts: result.Stats.Facts, Reused: result.Stats.Facts}
 			return nil

@@ -148,9 +148,10 @@ func (g *region) search(e *excerpt, sorts inferred) (rebuilt, open []int32) {
 		isRebuilt[owner], rebuilt = true, append(rebuilt, owner)
 		visit(owner)
 		for _, t := range e.termsOf(owner) {
-			if t.kind == termRule {
+			switch t.kind {
+			case termRule:
 				visit(t.head)
-			} else if t.kind == termTerminal {
+			case termTerminal:
 				visitTerminal(t.head)
 			}
 		}

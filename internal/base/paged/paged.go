@@ -139,7 +139,7 @@ type failure struct{ err error }
 // Fail gives up because stored data cannot be read. Some caller must have deferred Catch.
 func Fail(err error) { panic(failure{err}) }
 
-// Catch, when deferred, turns a Fail into the function's error.
+// Catch turns a Fail into the error of the function that has deferred it.
 func Catch(err *error) {
 	switch stop := recover().(type) {
 	case nil:
