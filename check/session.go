@@ -58,6 +58,9 @@ func (o Options) editable() bool { return !o.Once || o.Store != "" }
 // Check checks a version of the scheme, starting from the facts of the last
 // one, or from the store. After bad input the session is as it was before, and
 // after Unknown for a limit, checking the same text again goes on.
+//
+// The session keeps a copy of text. Under Options.Once it keeps text itself, which
+// must then stay as it is until Close.
 func (s *Session) Check(ctx context.Context, name string, text []byte) (*Result, error) {
 	return s.answer(ctx, name, func(ctx context.Context) (*Result, error) {
 		if s.badPattern != nil {

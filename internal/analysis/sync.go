@@ -33,14 +33,23 @@ func (a *Analysis) sync(ctx context.Context) error {
 	return a.startAfresh(ctx)
 }
 
+// keepsMost reports whether so few rules change that their facts are worth keeping.
 func (a *Analysis) keepsMost(changed []eval.Value) bool {
-	kept := a.scheme.ReachableRules()
+	kept, outdated := a.scheme.ReachableRules(), 0
 	for _, id := range changed {
 		if a.rules[id] != derivation.None {
 			kept--
 		}
 	}
-	return len(changed) <= max(kept, fewRules)
+	if len(changed) > max(kept, fewRules) {
+		return false
+	}
+	for _, id := range changed {
+		if a.directory.has(id) {
+			outdated++
+		}
+	}
+	return outdated <= max(kept/retractedShare, fewOutdated)
 }
 
 func (a *Analysis) resume(ctx context.Context, changed []eval.Value, inPlace bool) error {
@@ -60,11 +69,16 @@ func (a *Analysis) resume(ctx context.Context, changed []eval.Value, inPlace boo
 	return err
 }
 
-// Starting afresh is quicker when most rules have changed, or an eighth of the
-// facts have to go. Below these sizes it makes no difference.
+// Starting afresh is quicker when most rules have changed, or many facts have to
+// go. Below these sizes it makes no difference.
 const (
-	fewRules = 8
-	fewFacts = 10_000
+	fewRules    = 8
+	fewOutdated = 500 // rules
+	fewFacts    = 10_000
+	// Retracting a fact takes several times as long as deriving it, and it does not
+	// show in advance how many will follow. Giving up at this share of them keeps
+	// the time that is lost small beside that of deriving them all.
+	retractedShare = 32
 )
 
 // canResume is also false once the IDs that edits have left unused outweigh the rest.

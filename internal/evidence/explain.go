@@ -36,7 +36,7 @@ func (p *Proof) explainLasso(l Lasso, causes []Cause) []string {
 	path, cycle := p.Places(l)
 	lines = append(lines,
 		indent+"Path:   "+p.chain(slices.CompactFunc(append(path, cycle[0]), sameRule)),
-		indent+"Cycle:  "+p.chain(cycle)+" -> "+clip(s.Rules[cycle[0].Rule].Name))
+		indent+"Cycle:  "+p.chain(cycle)+" -> "+clip(s.Rule(cycle[0].Rule).Name))
 	for _, cause := range causes {
 		lines = append(lines, indent+"Growth: each round "+cause.Text)
 	}
@@ -46,7 +46,7 @@ func (p *Proof) explainLasso(l Lasso, causes []Cause) []string {
 func clip(text string) string { return source.Clip(text, longestText) }
 
 func (p *Proof) ruleAt(place Place) string {
-	return fmt.Sprintf("%s (line %d)", clip(p.graph.Scheme.Rules[place.Rule].Name), place.Pos.Line)
+	return fmt.Sprintf("%s (line %d)", clip(p.graph.Scheme.Rule(place.Rule).Name), place.Pos.Line)
 }
 
 func (p *Proof) chain(places []Place) string {
@@ -103,7 +103,7 @@ func (p *Proof) cause(cycle []hop, letter scheme.Letters) Cause {
 func (p *Proof) describe(way []hop, letter scheme.Letters) Cause {
 	last, places := way[len(way)-1], p.places(way)
 	s, j, place := p.graph.Scheme, p.graph.Judgments[last.from], places[len(places)-1]
-	rule := &s.Rules[j.Rule]
+	rule := s.Rule(j.Rule)
 	if last.firing.Counted&letter != 0 {
 		if rule.Origin == scheme.Wrapper && len(places) > 1 {
 			place = places[len(places)-2]

@@ -85,7 +85,7 @@ func (p *Proof) places(hops []hop) []Place {
 			places = append(places, Place{Rule: j.Rule})
 			continue
 		}
-		nodes, last := s.Rules[j.Rule].Nodes, &places[len(places)-1]
+		nodes, last := s.Rule(j.Rule).Nodes, &places[len(places)-1]
 		if int(j.Node) >= len(nodes) {
 			continue
 		}
