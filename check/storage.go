@@ -102,6 +102,16 @@ func (s *storage) version(key []byte, write func(hash.Hash)) string {
 	return fmt.Sprint(edition, " ", compile.Fingerprint(), " ", o.Full, " ", o.AssumeSafe, " ", o.Max, " ", o.AtMost, " ", hex.EncodeToString(sum.Sum(nil)))
 }
 
+func (s *storage) isVersion(version string, key, text []byte) bool {
+	return version != "" && version == s.version(key, inParts(text))
+}
+
+func newKey() []byte {
+	key := make([]byte, highwayhash.Size)
+	_, _ = rand.Read(key) // it never fails
+	return key
+}
+
 // inParts writes text a part at a time. The hash cannot be interrupted within a
 // call, which would keep the collector waiting.
 func inParts(text []byte) func(hash.Hash) {
@@ -149,8 +159,7 @@ func (s *storage) prepare(ctx context.Context, name string, text []byte, resultW
 			return err
 		}
 		var n note
-		if resultWillDo && json.Unmarshal(entry.Note, &n) == nil && n.Result != nil && n.Version != "" &&
-			n.Version == s.version(n.Key, inParts(text)) {
+		if resultWillDo && json.Unmarshal(entry.Note, &n) == nil && n.Result != nil && s.isVersion(n.Version, n.Key, text) {
 			result = n.Result
 			result.Stats = Stats{Facts: result.Stats.Facts, Reused: result.Stats.Facts}
 			return nil
@@ -271,8 +280,7 @@ func (s *storage) write(ctx context.Context) (err error) {
 	}
 	var n note
 	if entry.Complete {
-		n.Key = make([]byte, highwayhash.Size)
-		_, _ = rand.Read(n.Key) // it never fails
+		n.Key = newKey()
 		n.Version = s.version(n.Key, s.document.WriteText)
 		entry.Outcome, n.Result = string(s.result.Verdict), s.result
 	}

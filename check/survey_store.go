@@ -13,14 +13,15 @@ import (
 // Without a store it does nothing.
 type surveyStore struct {
 	storage
-	entry  persist.Entry
-	digest string
-	open   int // the terminals that the stored rows leave open
+	entry persist.Entry
+	text  []byte
+	open  int // the terminals that the stored rows leave open
 }
 
 // surveyNote is what the entry holds.
 type surveyNote struct {
 	Version string            `json:"version"`
+	Key     []byte            `json:"key"`  // of the hash in Version
 	Rows    map[string]Result `json:"rows"` // by terminal
 }
 
@@ -28,7 +29,7 @@ func newSurveyStore(o Options, name string, text []byte) *surveyStore {
 	store := &surveyStore{storage: storage{options: o, due: time.Now().Add(checkpointEvery)}}
 	if o.Store != "" {
 		file, settings := absolute(name), strings.TrimSpace("survey "+o.flags())
-		store.entry, store.digest = persist.Entry{Key: file + "\x00" + settings, Source: file, Settings: settings}, store.version(sumOf(text))
+		store.entry, store.text = persist.Entry{Key: file + "\x00" + settings, Source: file, Settings: settings}, text
 	}
 	return store
 }
@@ -42,7 +43,7 @@ func (s *surveyStore) recall(ctx context.Context, survey *survey) error {
 	return s.with(ctx, func(store *persist.Store) error {
 		entry, err := store.Get(s.entry.Key)
 		var n surveyNote
-		if entry == nil || json.Unmarshal(entry.Note, &n) != nil || n.Version != s.digest {
+		if entry == nil || json.Unmarshal(entry.Note, &n) != nil || !s.isVersion(n.Version, n.Key, s.text) {
 			return err
 		}
 		for _, terminal := range survey.terminals {
@@ -73,7 +74,8 @@ func (s *surveyStore) save(ctx context.Context, survey *survey) (err error) {
 		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), lastWait)
 		defer cancel()
 	}
-	n := surveyNote{s.digest, map[string]Result{}}
+	n := surveyNote{Key: newKey(), Rows: map[string]Result{}}
+	n.Version = s.version(n.Key, inParts(s.text))
 	for _, terminal := range survey.terminals {
 		if result := survey.results[terminal]; survey.settled[terminal] && result.Reason != RoundLimit {
 			n.Rows[survey.scheme.Terminals[terminal].Name] = result
