@@ -17,6 +17,7 @@ func subcommands() []*cobra.Command {
 		newSurveyCommand(),
 		newVerifyCommand(),
 		newWitnessCommand(),
+		newClosureCommand(),
 		newREPLCommand(),
 		newQueryCommand(),
 		newCompileCommand(),

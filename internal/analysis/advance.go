@@ -56,7 +56,7 @@ func (a *Analysis) advance(ctx context.Context, goal Goal, until int64) (Outcome
 				if err != nil {
 					return latest, err
 				}
-				if latest = outcome; outcome.Unbounded {
+				if latest = outcome; goal.isMetBy(outcome) {
 					return outcome, nil
 				}
 				a.due = max(a.due, firings+3*int64(outcome.cost))

@@ -16,6 +16,8 @@ type Goal struct {
 	Max  bool // to the exact maximum, with no budget
 	// AtMost, if set, asks whether some count is larger, with no budget.
 	AtMost *big.Int
+	// AnyOutcome asks only whether there is an outcome. It suits a scheme with no letters.
+	AnyOutcome bool
 	// AssumeSafe says that the caller takes a fixpoint with no cycle as bounded.
 	AssumeSafe bool
 	MaxRounds  int64
@@ -24,6 +26,11 @@ type Goal struct {
 	// Pause, if set, is called every few milliseconds, at a point where the
 	// analysis can be stored. Its error ends Decide.
 	Pause func() error
+}
+
+// isMetBy reports whether an outcome answers the goal, whatever facts are still to come.
+func (g Goal) isMetBy(outcome Outcome) bool {
+	return outcome.Unbounded || g.AnyOutcome && outcome.HasOutcome
 }
 
 // Decide derives facts until they settle the question or a limit is reached.
@@ -96,7 +103,9 @@ func (s *search) run() error {
 }
 
 // hasBudget reports whether the search may stop at a verdict with no maximum.
-func (s *search) hasBudget() bool { return !s.goal.Full && !s.goal.Max && s.goal.AtMost == nil }
+func (s *search) hasBudget() bool {
+	return !s.goal.Full && !s.goal.Max && s.goal.AtMost == nil && !s.goal.AnyOutcome
+}
 
 // settled reports whether more work could add nothing that the goal asks for.
 func (s *search) settled() bool {
@@ -104,6 +113,8 @@ func (s *search) settled() bool {
 	switch {
 	case k.Unbounded:
 		return true
+	case s.goal.AnyOutcome:
+		return k.HasOutcome || k.NoOutcome
 	case k.Bound == NotShown:
 		return false
 	case k.AtLeast == nil: // several letters
@@ -128,7 +139,7 @@ func (s *search) saturate(budget int64) error {
 			}
 			continue
 		}
-		if s.learn(outcome); err != nil || outcome.Status != eval.FiringLimit || outcome.Unbounded || s.work() >= budget {
+		if s.learn(outcome); err != nil || outcome.Status != eval.FiringLimit || s.goal.isMetBy(outcome) || s.work() >= budget {
 			return err
 		}
 		if err := errors.Join(s.followCalls(), s.approximate()); err != nil {

@@ -43,12 +43,13 @@ func (s *search) approximate() error {
 				return err
 			}
 		}
-		outcome, err := u.run.advance(s.ctx, Goal{Pause: s.goal.Pause}, smallBudget+s.work()/8)
-		if err != nil || outcome.Status == eval.FiringLimit && !outcome.Unbounded {
+		goal := Goal{AnyOutcome: s.goal.AnyOutcome, Pause: s.goal.Pause}
+		outcome, err := u.run.advance(s.ctx, goal, smallBudget+s.work()/8)
+		if err != nil || outcome.Status == eval.FiringLimit && !goal.isMetBy(outcome) {
 			return err
 		}
 		// Forgetting can merge two bindings, so safety proves nothing here.
-		if u.run = nil; !outcome.Unbounded && outcome.duplicated == 0 {
+		if u.run = nil; !goal.isMetBy(outcome) && outcome.duplicated == 0 {
 			s.learnUpper(outcome)
 		}
 	}

@@ -1,0 +1,84 @@
+package closure
+
+import (
+	"context"
+	"math/big"
+	"slices"
+
+	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/evidence/witness"
+	"infsat-dl/internal/words/automaton"
+)
+
+// A run of more than this many letters is measured by the exact maximum, as an automaton
+// would need a state for each letter, and a search an outcome for each.
+const shortRun = 8
+
+func (a Atom) isLong() bool { return a.Repeat > shortRun }
+
+func (ideal Ideal) hasLongRun() bool { return slices.ContainsFunc(ideal, Atom.isLong) }
+
+// relax tries to replace the long runs of an ideal by stars. It may if no outcome that
+// others accepts needs more of such a star than the run has. Otherwise it returns the
+// ideal as it is, and the word of an outcome with a longer run if there is a longest.
+func (s *search) relax(ctx context.Context, ideal Ideal, others *automaton.Automaton) (relaxed, longer Ideal, err error) {
+	relaxed = slices.Clone(ideal)
+	for i, atom := range ideal {
+		if atom.isLong() {
+			relaxed[i].Repeat = 0
+		}
+	}
+	for i, atom := range ideal {
+		if !atom.isLong() {
+			continue
+		}
+		run, err := s.measure(ctx, relaxed, i, others)
+		if err != nil {
+			return nil, nil, err
+		}
+		switch outcome, length := run.Outcome(), big.NewInt(atom.Repeat); {
+		case !outcome.Unbounded && outcome.AtLeast.Cmp(length) > 0:
+			longer, err = s.heaviestOutcome(ctx, run)
+			return ideal, longer, err
+		case outcome.Max == nil:
+			return ideal, nil, nil
+		}
+	}
+	return relaxed, nil, nil
+}
+
+// measure counts the letters that one star takes, in the words of an ideal that others accepts.
+func (s *search) measure(ctx context.Context, ideal Ideal, star int, others *automaton.Automaton) (*analysis.Analysis, error) {
+	a, err := ideal.inside(s.Letters, star)
+	if err == nil {
+		a, err = automaton.Intersect(others, a)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s.ask(ctx, a, 1, 0, analysis.Goal{Max: true})
+}
+
+// addLongestRuns adds, for each letter, the ideal of as many as an outcome has. It needs
+// no outcome to be written out, so it serves where they are all too long for that.
+func (s *search) addLongestRuns(ctx context.Context) error {
+	for letter := range s.Letters {
+		run, err := s.ask(ctx, counting(s.Letters, letter), 1, 0, analysis.Goal{Max: true})
+		if err != nil {
+			return err
+		}
+		switch outcome := run.Outcome(); {
+		case outcome.Unbounded:
+			s.inside = s.inside.with(Ideal{{Letters: 1 << letter}})
+		case outcome.AtLeast.Cmp(big.NewInt(maxRepeat)) > 0:
+			s.inside = s.inside.with(Ideal{{1 << letter, maxRepeat}})
+			return witness.ErrStepLimit
+		case outcome.AtLeast.Sign() > 0:
+			s.inside = s.inside.with(Ideal{{1 << letter, outcome.AtLeast.Int64()}})
+		}
+	}
+	return nil
+}
+
+// maxRepeat is the largest whole number that every reader of JSON keeps exactly.
+const maxRepeat = 1<<53 - 1
