@@ -40,7 +40,7 @@ func (s *search) findOutcome(ctx context.Context, a *automaton.Automaton) (word 
 		return nil, false, err
 	}
 	word, err = s.reduce(ctx, run, func(stage analysis.Stage) (*certificate.Certificate, error) {
-		return evidence.Smallest(ctx, stage.Growth.Graph, stage.Roots, 0)
+		return evidence.Smallest(ctx, stage.Growth.Graph, stage.Roots, 0, 0)
 	})
 	return word, true, err
 }

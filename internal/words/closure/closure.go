@@ -89,11 +89,10 @@ func (s *search) run(ctx context.Context) error {
 		} else if err == nil && found {
 			word = s.shortened(word)
 			s.say("word", word)
-			s.inside, s.tooManyStars = s.inside.with(word), false
-			if word, err = s.widen(ctx, word); s.tooManyStars {
+			s.tooManyStars = false
+			if err = s.widen(ctx, word); s.tooManyStars {
 				pastMaxStars++
 			}
-			s.say("ideal", word)
 		} else {
 			return err
 		}

@@ -40,6 +40,8 @@ func (s *search) relax(ctx context.Context, ideal Ideal, others *automaton.Autom
 		case !outcome.Unbounded && outcome.AtLeast.Cmp(length) > 0:
 			longer, err = s.heaviestOutcome(ctx, run)
 			return ideal, longer, err
+		case outcome.Max == nil && !outcome.Unbounded && atom.Repeat > automaton.MaxStates:
+			return ideal, nil, witness.ErrStepLimit // a tower, past any number of copies
 		case outcome.Max == nil:
 			return ideal, nil, nil
 		}

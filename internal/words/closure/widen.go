@@ -5,39 +5,63 @@ import (
 	"slices"
 )
 
-// widen makes an ideal inside the closure as large as it can. From left to right, it
-// replaces the longest window of atoms that it may by the star of their letters. After
-// an error, it returns the largest ideal shown so far.
-func (s *search) widen(ctx context.Context, ideal Ideal) (Ideal, error) {
+// widen adds the largest ideal that it can make of one inside the closure. From left to
+// right, it replaces the longest window of atoms that it may by the star of their letters.
+func (s *search) widen(ctx context.Context, ideal Ideal) error {
+	s.inside = s.inside.with(ideal)
 	for start := 0; start < len(ideal); start++ {
-		// A longer window gives a larger ideal, so the first that fails is the last to try.
-		for star := (Atom{Letters: ideal[start].Letters}); ; star.Letters |= ideal[start+1].Letters {
-			left := product(ideal[:start], Ideal{star})
-			wider := product(left, ideal[start+1:])
-			if inside, err := s.isInside(ctx, wider); err != nil {
-				return ideal, err
-			} else if !inside {
-				break
-			}
-			if ideal, start = wider, len(left)-1; start == len(ideal)-1 {
-				break
+		windows, err := s.windows(ctx, ideal, start)
+		if err != nil {
+			return err
+		}
+		// A longer window gives a larger ideal, so this is a binary search. It begins with
+		// the longest, which often holds and has the smallest automaton.
+		from, before := start, ideal
+		for try := len(windows) - 1; len(windows) > 0; try = len(windows) / 2 {
+			left := product(before[:from], Ideal{{Letters: windows[try].letters}})
+			wider := product(left, before[windows[try].end:])
+			switch inside, err := s.isInside(ctx, wider); {
+			case err != nil:
+				return err
+			case inside:
+				ideal, start, windows = wider, len(left)-1, windows[try+1:]
+			default:
+				windows = windows[:try]
 			}
 		}
 	}
-	return ideal, nil
+	return nil
 }
 
-// isInside reports whether an ideal with stars is shown to be inside the closure. Its stars
-// are tried alone first, since those checks are cheaper and their answers serve again.
+// window is some atoms in a row, from a start up to end.
+type window struct {
+	end     int
+	letters Set
+}
+
+// windows returns those whose star by itself is inside the closure, from the shortest
+// to the longest. Each has all the atoms that it can without another letter.
+func (s *search) windows(ctx context.Context, ideal Ideal, start int) ([]window, error) {
+	var windows []window
+	for w := (window{end: start}); w.end < len(ideal); windows = append(windows, w) {
+		w.letters |= ideal[w.end].Letters
+		if inside, err := s.isInside(ctx, Ideal{{Letters: w.letters}}); err != nil || !inside {
+			return windows, err
+		}
+		for w.end < len(ideal) && w.letters.includes(ideal[w.end].Letters) {
+			w.end++
+		}
+	}
+	return windows, nil
+}
+
+// isInside reports whether an ideal with stars is shown to be inside the closure, and adds
+// it if so. Its stars are tried first without its runs, as that costs less and may serve again.
 func (s *search) isInside(ctx context.Context, ideal Ideal) (bool, error) {
 	if inside := s.inside.includes(ideal); inside || ctx.Err() != nil || slices.ContainsFunc(s.refused, ideal.includes) {
 		return inside, ctx.Err()
 	}
-	var parts []Ideal
-	for _, star := range ideal.stars() {
-		parts = append(parts, Ideal{star})
-	}
-	for _, part := range append(parts, product(ideal.stars()), ideal) {
+	for _, part := range []Ideal{product(ideal.stars()), ideal} {
 		switch {
 		case s.inside.includes(part):
 			continue
