@@ -35,6 +35,7 @@ func suites() []suite {
 		{"random", "Random schemes", (*bench).random},
 		{"paper", "The paper's benchmarks, beside InfSat", (*bench).paper},
 		{"corpus", "Every scheme of the corpus", (*bench).corpus},
+		{"words", "Patterns and downward closures", (*bench).words},
 		{"pruning", "What each step contributes", (*bench).pruning},
 		{"startup", "Start-up", (*bench).startup},
 		{"engine", "The evaluator, beside Soufflé and Mangle", (*bench).engine},

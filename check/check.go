@@ -10,6 +10,8 @@
 //   - Session.WriteHTML, a page to explore;
 //   - Session.Query and Session.Explain, Datalog over the derived facts.
 //
+// DownwardClosure says in what order, and how often, terminals can occur.
+//
 // A limit, or the end of the context, gives the verdict Unknown and no error.
 // Errors are for bad input, which an Error locates by file, line and column, and
 // for a store that cannot be used.

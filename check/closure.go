@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -19,7 +20,7 @@ import (
 
 // ClosureOptions say which downward closure is wanted.
 type ClosureOptions struct {
-	// Of Options, these apply: Prefixes, Within, Outside, Tree, Exact and Strict, and
+	// Of Options, these apply: Prefixes, Within, Outside, Tree, Exact, Strict and Jobs, and
 	// Timeout and MaxMemory for the whole search.
 	Options
 	// Letters are the terminals that the words keep, 64 at most.
@@ -116,6 +117,9 @@ func DownwardClosure(ctx context.Context, name string, text []byte, options Clos
 		return c
 	}
 	search, reported := closure.Options{Letters: letters, Config: analysis.Config{Outcomes: outcomes}}, started
+	if search.Config.Jobs = o.Jobs; o.Jobs <= 0 {
+		search.Config.Jobs = runtime.GOMAXPROCS(0)
+	}
 	if o.Exact {
 		search.Config.Without = analysis.Pruning
 	}

@@ -40,6 +40,7 @@ Exit codes: 0 complete; 1 incomplete; 2 bad usage, bad input, or a warning under
 	fs.Var((*nameList)(&flags.letters), "letters", "the words keep only the terminals `T1,T2`")
 	fs.BoolVar(&flags.json, "json", false, "print one JSON object on one line")
 	flags.add(cmd)
+	flags.addJobs(cmd)
 	for _, name := range notForAClosure {
 		cobra.CheckErr(fs.MarkHidden(name))
 	}

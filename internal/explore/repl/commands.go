@@ -35,6 +35,11 @@ func commands() []command {
 		{name: "survey", usage: "[FILE]", run: (*repl).survey, takesFile: true,
 			summary: "show each terminal's largest count, or that it has none",
 			more:    "With no FILE it is about the scheme in hand, with your edits. A FILE is not loaded."},
+		{name: "closure", usage: "T1,T2", run: (*repl).closure, needsScheme: true,
+			summary: "show in what order, and how often, some terminals can occur"},
+		{name: "states", run: (*repl).states, needsScheme: true,
+			summary: "show what r_0, r_1, ... stand for under a pattern",
+			more:    "Each is the set of words that the patterns let through from one state. The start is r_0,\nε ends a word, and other terminals may come anywhere."},
 		{name: "scheme", run: (*repl).scheme, needsScheme: true,
 			summary: "show the whole scheme, with your edits"},
 		{name: "rule", usage: "NAME", run: (*repl).rule, needsScheme: true, complete: (*repl).nonterminals,
@@ -98,7 +103,7 @@ func lookUp(name string) (*command, error) {
 			begun = append(begun, c.name)
 		}
 	}
-	if len(begun) == 1 || name == "t" { // which has always been :types
+	if len(begun) == 1 || name == "t" || name == "c" { // which have always been :types and :continue
 		name = begun[0]
 	}
 	if i := slices.Index(names, name); i >= 0 {

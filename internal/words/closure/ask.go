@@ -28,7 +28,6 @@ func (s *search) ask(ctx context.Context, a *automaton.Automaton, letters int, w
 	if _, err = run.Decide(ctx, goal); err == nil {
 		err = errors.Join(ctx.Err(), s.report())
 	}
-	debug(a, letters, run)
 	return run, err
 }
 

@@ -88,7 +88,6 @@ func (s *search) run(ctx context.Context) error {
 			measured, err = true, s.addLongestRuns(ctx)
 		} else if err == nil && found {
 			word = s.shortened(word)
-			s.say("word", word)
 			s.tooManyStars = false
 			if err = s.widen(ctx, word); s.tooManyStars {
 				pastMaxStars++
@@ -144,7 +143,7 @@ func (s *search) without(a *automaton.Automaton, ideal Ideal) (*automaton.Automa
 // shortened returns a beginning of a long word that no ideal so far includes. It costs less
 // to widen, and often gives the same ideal.
 func (s *search) shortened(word Ideal) Ideal {
-	for n := 64; n < len(word); n *= 2 {
+	for n := 512; n < len(word); n *= 2 {
 		if !s.inside.includes(word[:n]) {
 			return slices.Clone(word[:n])
 		}

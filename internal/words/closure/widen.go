@@ -69,7 +69,6 @@ func (s *search) isInside(ctx context.Context, ideal Ideal) (bool, error) {
 			s.tooManyStars = true
 			return false, nil
 		}
-		s.say("  try", part)
 		if grows, err := s.grows(ctx, part); err != nil {
 			return false, err
 		} else if !grows {
