@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mattn/go-shellwords"
+
 	"infsat-dl/check"
 )
 
@@ -56,8 +58,11 @@ func (b *bench) table(table string) ([]entry, error) {
 			columns[title], line, _ = strings.Cut(line, "\t")
 		}
 		name := path.Join(path.Dir(table), columns["file"])
-		entries = append(entries, entry{name, filepath.Join(b.corpusDir, name),
-			strings.Fields(columns["flags"]), check.Verdict(columns["verdict"]), columns})
+		flags, err := shellwords.Parse(columns["flags"])
+		if err != nil {
+			return nil, fmt.Errorf("the flags of %s: %w", name, err)
+		}
+		entries = append(entries, entry{name, filepath.Join(b.corpusDir, name), flags, check.Verdict(columns["verdict"]), columns})
 	}
 	return entries, nil
 }
