@@ -5,12 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"slices"
 	"strings"
 	"time"
 
-	"infsat-dl/internal/analysis"
 	"infsat-dl/internal/evidence"
 	"infsat-dl/internal/evidence/witness"
 	"infsat-dl/internal/scheme"
@@ -106,7 +104,7 @@ func DownwardClosure(ctx context.Context, name string, text []byte, options Clos
 	if len(letters) == 0 || len(letters) > closure.MaxLetters || len(letters) < len(options.Letters) {
 		return nil, Errors{{File: name, Message: fmt.Sprintf("--letters needs 1 to %d terminals, each named once", closure.MaxLetters)}}
 	}
-	outcomes, err := o.selection().Compile()
+	config, err := o.config()
 	if err != nil {
 		return nil, Errors{{File: name, Message: err.Error()}}
 	}
@@ -116,13 +114,7 @@ func DownwardClosure(ctx context.Context, name string, text []byte, options Clos
 		c.Expression = cmp.Or(join(c.Ideals, " | "), "none")
 		return c
 	}
-	search, reported := closure.Options{Letters: letters, Config: analysis.Config{Outcomes: outcomes}}, started
-	if search.Config.Jobs = o.Jobs; o.Jobs <= 0 {
-		search.Config.Jobs = runtime.GOMAXPROCS(0)
-	}
-	if o.Exact {
-		search.Config.Without = analysis.Pruning
-	}
+	search, reported := closure.Options{Letters: letters, Config: config}, started
 	search.Progress = func(found closure.Result) {
 		if options.Report != nil && time.Since(reported) >= progressEvery {
 			reported = time.Now()

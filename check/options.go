@@ -2,8 +2,10 @@ package check
 
 import (
 	"math/big"
+	"runtime"
 	"time"
 
+	"infsat-dl/internal/analysis"
 	"infsat-dl/internal/scheme"
 	"infsat-dl/internal/words"
 )
@@ -75,6 +77,18 @@ type Options struct {
 // reading returns the options that the scheme is read with.
 func (o Options) reading() scheme.Options {
 	return scheme.Options{Count: o.Count, Each: o.Each, Tree: o.Tree, Ordered: o.selection().Mentions(), Jobs: o.Jobs}
+}
+
+// config returns the configuration for facts that are never edited. Its error is a mistake in a pattern.
+func (o Options) config() (config analysis.Config, err error) {
+	if config.Sets, config.Jobs = len(o.Each) > 0, o.Jobs; o.Jobs <= 0 {
+		config.Jobs = runtime.GOMAXPROCS(0)
+	}
+	if o.Exact {
+		config.Without = analysis.Pruning
+	}
+	config.Outcomes, err = o.selection().Compile()
+	return config, err
 }
 
 func (o Options) selection() words.Selection {

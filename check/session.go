@@ -3,7 +3,6 @@ package check
 import (
 	"context"
 	"errors"
-	"runtime"
 	"time"
 
 	"infsat-dl/internal/analysis"
@@ -31,15 +30,8 @@ type Session struct {
 
 // NewSession returns a session, to be closed after use.
 func NewSession(options Options) *Session {
-	config := analysis.Config{Editable: options.editable(), Sets: len(options.Each) > 0}
-	if config.Jobs = options.Jobs; config.Jobs <= 0 {
-		config.Jobs = runtime.GOMAXPROCS(0)
-	}
-	if options.Exact {
-		config.Without = analysis.Pruning
-	}
-	var badPattern error
-	config.Outcomes, badPattern = options.selection().Compile()
+	config, badPattern := options.config()
+	config.Editable = options.editable()
 	a := analysis.New(config)
 	s := &Session{options: options, analysis: a, badPattern: badPattern, storage: storage{options: options, analysis: a}}
 	s.useDocument(0)

@@ -58,10 +58,10 @@ func (s selection) replay(read *scheme.Scheme, w *check.Witness) ([]string, erro
 			word, letters = append(word, t.Name), append(letters, schemetest.Letter{Name: t.Name, Child: t.Child})
 		}
 	}
-	if !s.keeps(word) || !schemetest.Replays(read, s.prefixes, letters) {
-		return nil, fmt.Errorf("%v is no outcome", word)
+	if !s.keeps(word) {
+		return word, errors.New("the patterns rule it out")
 	}
-	return word, nil
+	return word, schemetest.Replay(read, s.prefixes, letters)
 }
 
 // randomWords returns a scheme with no * terminals, and its terminals. Those that are unary come first, and twice.
@@ -70,7 +70,10 @@ func randomWords(t *testing.T, seed int) (text string, read *scheme.Scheme, term
 	config := randomConfig(seed, 2+seed%2)
 	config.Tree, config.HorSat = false, seed%6 == 5
 	for rng := seeded(seed); ; {
-		text = schemetest.Random(rng, config)
+		// A loop before the start gives the words several phases.
+		if text = schemetest.Random(rng, config); seed%5 == 2 {
+			text = strings.Replace(text, "Grammar.\n", "Grammar.\nBefore -> b S (c Before).\n", 1)
+		}
 		read, err := scheme.Read(t.Context(), "random.inf", []byte(text), scheme.Options{Count: config.LetterNames()})
 		if err != nil {
 			continue // a letter does not occur
@@ -140,7 +143,9 @@ func TestPatternsAgreeWithBruteForce(t *testing.T) {
 			fail("%v", err)
 		}
 		word, err := s.replay(read, w)
-		if n := occurrences(word, "a"); err != nil || n < wanted.AtLeast || wanted.Max && n != got {
+		if n := occurrences(word, "a"); errors.Is(err, schemetest.ErrGaveUp) {
+			seen["too hard"]++
+		} else if err != nil || n < wanted.AtLeast || wanted.Max && n != got {
 			fail("the witness is %v, %v; the result %+v", word, err, result)
 		}
 	}

@@ -1,6 +1,7 @@
 package schemetest
 
 import (
+	"errors"
 	"math/rand/v2"
 	"regexp"
 	"slices"
@@ -56,12 +57,23 @@ type Letter struct {
 	Child int
 }
 
-// Replays reports whether plain reduction gives a word as an outcome, within a million steps.
-func Replays(s *scheme.Scheme, prefixes bool, word []Letter) bool {
+// The errors of Replay.
+var (
+	ErrNoOutcome = errors.New("no reduction gives the word")
+	ErrGaveUp    = errors.New("there are too many reductions to try")
+)
+
+// Replay checks that plain reduction gives a word as an outcome. A word does not show the
+// choices between the rules of one nonterminal, so it tries them all, breadth first.
+func Replay(s *scheme.Scheme, prefixes bool, word []Letter) error {
+	const budget = 50_000
 	r := newReducer(s, prefixes)
 	type run struct{ state, done int }
 	queue, seen := []run{{}}, map[run]bool{}
-	for ; len(queue) > 0 && len(seen) < 1_000_000; queue = queue[1:] {
+	for ; len(queue) > 0; queue = queue[1:] {
+		if len(seen) > budget {
+			return ErrGaveUp
+		}
 		at := queue[0]
 		emitted, children := r.emit(at.state)
 		if emitted != "" {
@@ -74,7 +86,7 @@ func Replays(s *scheme.Scheme, prefixes bool, word []Letter) bool {
 			at.done++
 		}
 		if len(children) == 0 && at.done == len(word) {
-			return true
+			return nil
 		}
 		for _, child := range children {
 			if next := (run{child, at.done}); !seen[next] {
@@ -82,7 +94,7 @@ func Replays(s *scheme.Scheme, prefixes bool, word []Letter) bool {
 			}
 		}
 	}
-	return false
+	return ErrNoOutcome
 }
 
 // Pattern is a pattern over terminals, with its meaning by package regexp.

@@ -10,7 +10,6 @@ package closure
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"infsat-dl/internal/analysis"
@@ -112,8 +111,8 @@ func (s *search) nextWord(ctx context.Context) (word Ideal, found bool, err erro
 			if ideal.hasLongRun() != long {
 				continue
 			}
-			if key := fmt.Sprint(ideal); long && s.covers[key] == nil {
-				if s.covers[key], word, err = s.relax(ctx, ideal, others); err != nil || word != nil && !s.inside.includes(word) {
+			if long && s.covers[ideal.key()] == nil {
+				if word, err = s.findCover(ctx, ideal, others); err != nil || word != nil {
 					return word, true, err
 				}
 			}
@@ -127,7 +126,7 @@ func (s *search) nextWord(ctx context.Context) (word Ideal, found bool, err erro
 
 // without takes the words of an ideal, or of its cover, from those of a deterministic automaton.
 func (s *search) without(a *automaton.Automaton, ideal Ideal) (*automaton.Automaton, error) {
-	if cover := s.covers[fmt.Sprint(ideal)]; cover != nil {
+	if cover := s.covers[ideal.key()]; cover != nil {
 		ideal = cover
 	}
 	outside, err := ideal.outside(s.Letters)

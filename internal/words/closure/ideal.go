@@ -1,6 +1,7 @@
 package closure
 
 import (
+	"fmt"
 	"math/bits"
 	"slices"
 )
@@ -79,6 +80,8 @@ func (ideal Ideal) includes(other Ideal) bool {
 	}
 	return true
 }
+
+func (ideal Ideal) key() string { return fmt.Sprint(ideal) }
 
 // stars returns the ideal without its runs.
 func (ideal Ideal) stars() Ideal {

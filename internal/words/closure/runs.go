@@ -10,13 +10,26 @@ import (
 	"infsat-dl/internal/words/automaton"
 )
 
-// A run of more than this many letters is measured by the exact maximum, as an automaton
-// would need a state for each letter, and a search an outcome for each.
-const shortRun = 8
-
-func (a Atom) isLong() bool { return a.Repeat > shortRun }
+// isLong reports whether an atom is a run of several letters. Those are measured by the
+// exact maximum, as an automaton would need a state for each, and the search a round.
+func (a Atom) isLong() bool { return a.Repeat > 1 }
 
 func (ideal Ideal) hasLongRun() bool { return slices.ContainsFunc(ideal, Atom.isLong) }
+
+// findCover keeps what relax makes of an ideal, or returns the word of an outcome that no
+// ideal so far includes. Each state costs, so it first tries without the others' automaton.
+func (s *search) findCover(ctx context.Context, ideal Ideal, others *automaton.Automaton) (Ideal, error) {
+	for _, among := range []*automaton.Automaton{nil, others} {
+		relaxed, longer, err := s.relax(ctx, ideal, among)
+		if err != nil || longer != nil && !s.inside.includes(longer) {
+			return longer, err
+		}
+		if s.covers[ideal.key()] = relaxed; !relaxed.hasLongRun() {
+			break
+		}
+	}
+	return nil, nil
+}
 
 // relax tries to replace the long runs of an ideal by stars. It may if no outcome that
 // others accepts needs more of such a star than the run has. Otherwise it returns the
