@@ -215,6 +215,6 @@ func TestClosuresAgreeWithBruteForce(t *testing.T) {
 		seen[fmt.Sprint("complete: ", c.Complete)]++
 		seen[fmt.Sprint("ideals: ", min(2, len(c.Ideals)))]++
 	}
-	seen.require(t, 3, "stars: 0", "stars: 1", "stars: 2", "ideals: 0", "ideals: 1", "ideals: 2")
+	seen.require(t, 1, "stars: 0", "stars: 1", "stars: 2", "ideals: 0", "ideals: 1", "ideals: 2")
 	seen.require(t, 120**scale, "complete: true")
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -53,7 +54,11 @@ func TestEveryCommandTakesTheOutcomeFlags(t *testing.T) {
 	on("compile", "--export", dir).expect(t, 0, "wrote", "")
 	invoke(t, "", "run", filepath.Join(dir, "program.dl"), "-F", dir, "-D", "-").expect(t, 0, "Use\tnp\t(np, r_0) -> ⊤ -> r_0", "")
 	invoke(t, "", "survey", server, "--prefixes", "--within", "accept{0,3}", "--json").expect(t, 0, `"terminal":"log","file":"`+server+`","verdict":"bounded","reason":"safe","max":"3"`, "")
-	invoke(t, "", "batch", "--questions", schemetest.Own(t, "words", "expected.tsv"), "--output", filepath.Join(dir, "rows.jsonl")).expect(t, 0, "11 of 11 answers", "")
+	// A batch starts its own program again, so it cannot run inside the test.
+	batch := exec.CommandContext(t.Context(), binary(t), "batch", "--questions", schemetest.Own(t, "words", "expected.tsv"), "--output", filepath.Join(dir, "rows.jsonl"))
+	if out, err := batch.CombinedOutput(); err != nil || !strings.Contains(string(out), "11 of 11 answers") {
+		t.Errorf("the batch gives %v\n%s", err, out)
+	}
 
 	on("check", "--outside", "open").expect(t, 2, "", "one pattern only")
 	on("check", "--within", " ").expect(t, 2, "", "the pattern is empty")

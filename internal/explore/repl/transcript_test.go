@@ -54,6 +54,7 @@ var masks = []struct {
 }{
 	{regexp.MustCompile(`[\d,]+ facts?( \([\d,]+ reused\))? in [\d.]+ m?s`), "… facts in … ms"},
 	{regexp.MustCompile(`bounded; [\d.]+ m?s`), "bounded; … ms"},
+	{regexp.MustCompile(`[\d,]+ checks? in [\d.]+ m?s`), "… checks in … ms"},
 	{regexp.MustCompile(`Facts: [\d,]+ derived, [\d,]+ reused`), "Facts: … derived, … reused"},
 	{regexp.MustCompile(`(?m)^(Internal.*\n)( +[\d,]+  \w+\(.*\)\n)+`), "$1          …\n"},
 }

@@ -1,6 +1,8 @@
 package closure
 
 import (
+	"slices"
+
 	"infsat-dl/internal/scheme"
 	"infsat-dl/internal/words/automaton"
 )
@@ -26,11 +28,11 @@ func (ideal Ideal) advance(at place, letter int) place {
 }
 
 // inside returns a deterministic automaton for the words of an ideal. It counts a letter
-// for each terminal that one of the stars takes.
-func (ideal Ideal) inside(names []string, counted int) (*automaton.Automaton, error) {
+// for each terminal that some of the stars take.
+func (ideal Ideal) inside(names []string, counted []int) (*automaton.Automaton, error) {
 	return automaton.Explore(names, place{}, func(from place, add func(int, place, scheme.Letters)) bool {
 		for letter := range names {
-			if to := ideal.advance(from, letter); to.atom == counted {
+			if to := ideal.advance(from, letter); slices.Contains(counted, to.atom) {
 				add(letter, to, 1)
 			} else if to.atom < len(ideal) {
 				add(letter, to, 0)

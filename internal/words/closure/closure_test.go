@@ -89,7 +89,7 @@ func TestIdealsAgreeWithPackageRegexp(t *testing.T) {
 		_, word := spell(otherAtoms, 10)
 		want := expression.MatchString(word)
 		outside, _ := ideal.outside(letters)
-		inside, _ := ideal.inside(letters, -1)
+		inside, _ := ideal.inside(letters, nil)
 		if ideal.includes(other) != want || (rounds(outside, word, 0) < 0) != want || word != "" && (rounds(inside, word, 0) == 0) != want {
 			t.Fatalf("%s matches %s: %t", expression, word, want)
 		}

@@ -36,24 +36,30 @@ func (s *search) findCover(ctx context.Context, ideal Ideal, others *automaton.A
 // ideal as it is, and the word of an outcome with a longer run if there is a longest.
 func (s *search) relax(ctx context.Context, ideal Ideal, others *automaton.Automaton) (relaxed, longer Ideal, err error) {
 	relaxed = slices.Clone(ideal)
+	var long []int
 	for i, atom := range ideal {
 		if atom.isLong() {
-			relaxed[i].Repeat = 0
+			relaxed[i].Repeat, long = 0, append(long, i)
 		}
 	}
-	for i, atom := range ideal {
-		if !atom.isLong() {
-			continue
+	groups := slices.Collect(slices.Chunk(long, 1))
+	if len(long) > 1 {
+		groups = slices.Insert(groups, 0, long) // one outcome may lengthen them all
+	}
+	for _, stars := range groups {
+		var length int64
+		for _, i := range stars {
+			length += ideal[i].Repeat
 		}
-		run, err := s.measure(ctx, relaxed, i, others)
+		run, err := s.measure(ctx, relaxed, stars, others)
 		if err != nil {
 			return nil, nil, err
 		}
-		switch outcome, length := run.Outcome(), big.NewInt(atom.Repeat); {
-		case !outcome.Unbounded && outcome.AtLeast.Cmp(length) > 0:
+		switch outcome := run.Outcome(); {
+		case !outcome.Unbounded && outcome.AtLeast.Cmp(big.NewInt(length)) > 0:
 			longer, err = s.heaviestOutcome(ctx, run)
 			return ideal, longer, err
-		case outcome.Max == nil && !outcome.Unbounded && atom.Repeat > automaton.MaxStates:
+		case outcome.Max == nil && !outcome.Unbounded && length > automaton.MaxStates:
 			return ideal, nil, witness.ErrStepLimit // a tower, past any number of copies
 		case outcome.Max == nil:
 			return ideal, nil, nil
@@ -62,9 +68,9 @@ func (s *search) relax(ctx context.Context, ideal Ideal, others *automaton.Autom
 	return relaxed, nil, nil
 }
 
-// measure counts the letters that one star takes, in the words of an ideal that others accepts.
-func (s *search) measure(ctx context.Context, ideal Ideal, star int, others *automaton.Automaton) (*analysis.Analysis, error) {
-	a, err := ideal.inside(s.Letters, star)
+// measure counts the letters that some stars take, in the words of an ideal that others accepts.
+func (s *search) measure(ctx context.Context, ideal Ideal, stars []int, others *automaton.Automaton) (*analysis.Analysis, error) {
+	a, err := ideal.inside(s.Letters, stars)
 	if err == nil {
 		a, err = automaton.Intersect(others, a)
 	}
