@@ -219,7 +219,8 @@ func (c *Conn) noteWaiting(err error) {
 	}
 	c.mu.Unlock()
 	if due {
-		c.notef("waiting for the NATS server: %v", err)
+		reason := strings.ReplaceAll(err.Error(), context.DeadlineExceeded.Error(), "no answer yet")
+		c.notef("waiting for the NATS server: %s", reason)
 	}
 }
 
@@ -227,9 +228,16 @@ func (c *Conn) try(ctx context.Context, attempt func(context.Context) error) (in
 	c.mu.Lock()
 	link := c.link
 	c.mu.Unlock()
-	ctx, cancel := context.WithCancel(ctx)
+	ctx, cancel := context.WithCancel(hiddenDeadline{ctx})
 	defer cancel()
 	defer context.AfterFunc(link, cancel)()
 	err = attempt(ctx)
 	return ctx.Err() != nil, err
 }
+
+// A hiddenDeadline ends with its context, but does not say when that will be.
+// The client gives a request five seconds only if it sees no deadline, and a
+// cluster never answers some, such as one about a stream that it is still creating.
+type hiddenDeadline struct{ context.Context }
+
+func (hiddenDeadline) Deadline() (time.Time, bool) { return time.Time{}, false }

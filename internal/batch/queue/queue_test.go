@@ -48,6 +48,12 @@ func newSite(t *testing.T, configure ...func(*server.Options)) *site {
 	return &site{T: t, server: server, url: server.ClientURL(), dir: t.TempDir()}
 }
 
+func newClusterSite(t *testing.T) (*site, []*batchtest.Server) {
+	t.Parallel()
+	nodes := batchtest.NewCluster(t)
+	return &site{T: t, server: nodes[0], url: nodes[0].ClientURL(), dir: t.TempDir()}, nodes
+}
+
 func (s *site) must(err error) {
 	s.Helper()
 	if err != nil {

@@ -43,7 +43,11 @@ type submission struct {
 
 	rowsCreated time.Time // tells the stream of rows from a later one of its name
 	rowsRead    uint64    // the last sequence number read from it
-	saidIdle    bool
+
+	saidIdle  bool
+	stalledAt position // where the workers' consumer last withheld jobs
+	renewals  int      // of that consumer, since the last row
+
 	// full is how the server last refused an upload for want of room, if it ever
 	// has. From then on the jobs go in waves, each as large as fits.
 	full error
@@ -73,7 +77,7 @@ func (s Submitter) Run(ctx context.Context, jobs []batch.Job, done func(batch.Jo
 	// What a failed batch left would take the room of all others. But if the
 	// trouble is on this side, as with a full disk, its rows are worth keeping.
 	if ctx.Err() == nil && !errors.As(err, new(finalError)) {
-		if err := sub.clear(ctx); err != nil {
+		if err := sub.clear(hiddenDeadline{ctx}); err != nil {
 			sub.notef("the batch's data stays on the NATS server until it expires: %v", err)
 		}
 	}
@@ -204,6 +208,7 @@ func (s *submission) round(ctx context.Context) error {
 	case errors.As(err, new(finalError)):
 		return err
 	case s.left() < before || s.left() == 0:
+		s.renewals = 0
 		return nil
 	case isFull(err) && s.workers(ctx).NumAckPending > 0: // what they finish makes room
 		return passingError{err}
@@ -282,7 +287,7 @@ func (s *submission) send(ctx context.Context, rows *rowReader, requests []reque
 		}
 	})
 	if err == nil && s.left() > 0 {
-		s.noteIfIdle(ctx)
+		err = s.examineWorkers(ctx)
 	}
 	cancel(nil)
 	<-uploaded
@@ -321,24 +326,6 @@ func (s *submission) queued(ctx context.Context, jobs jetstream.Stream) (map[str
 		}
 	}
 	return queued, nil
-}
-
-// workers says what the workers are doing. It is empty if the server does not say.
-func (s *submission) workers(ctx context.Context) *jetstream.ConsumerInfo {
-	consumer, err := s.js.Consumer(ctx, jobStream, workersName)
-	if err != nil {
-		return &jetstream.ConsumerInfo{}
-	}
-	return consumer.CachedInfo()
-}
-
-func (s *submission) noteIfIdle(ctx context.Context) {
-	workers := s.workers(ctx)
-	idle := workers.NumAckPending+workers.NumWaiting == 0
-	if idle && !s.saidIdle {
-		s.notef("no worker is taking jobs: start `infsat-dl worker --nats URL` on some machine")
-	}
-	s.saidIdle = idle
 }
 
 // clear removes all that the batch has on the server.

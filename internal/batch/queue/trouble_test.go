@@ -1,7 +1,6 @@
 package queue
 
 import (
-	"context"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -114,15 +113,9 @@ func TestUploadsDoNotOverrunTheServer(t *testing.T) {
 }
 
 func TestClusterThatLosesANode(t *testing.T) {
-	t.Parallel()
-	nodes := batchtest.NewCluster(t)
-	s := &site{T: t, server: nodes[0], url: nodes[0].ClientURL(), dir: t.TempDir()}
+	s, nodes := newClusterSite(t)
 	s.add(slices.Repeat([]string{"await " + s.path("gate")}, 6)...)
 	conn := s.connect()
-	s.must(conn.retry(t.Context(), func(ctx context.Context) error {
-		_, err := conn.ensureWorkers(ctx, testLease)
-		return err
-	}))
 	s.startWorker()
 	wait := s.submit(t.Context())
 	var jobs jetstream.Stream
@@ -141,9 +134,7 @@ func TestClusterThatLosesANode(t *testing.T) {
 }
 
 func TestStreamWithOneCopyIsWaitedFor(t *testing.T) {
-	t.Parallel()
-	nodes := batchtest.NewCluster(t)
-	s := &site{T: t, server: nodes[0], url: nodes[0].ClientURL(), dir: t.TempDir()}
+	s, nodes := newClusterSite(t)
 	jobs, err := s.connect().js.CreateStream(t.Context(), jetstream.StreamConfig{
 		Name: jobStream, Subjects: []string{jobSubjects + ">"}, Retention: jetstream.WorkQueuePolicy,
 	})

@@ -233,9 +233,19 @@ func (s *workerRun) get(ctx context.Context, at address) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, s.Conn.transferTime(int64(info.Size)))
+	deadline := time.Now().Add(s.Conn.transferTime(int64(info.Size)))
+	ctx, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
-	object, err := schemes.Get(ctx, at.job)
+	text, err := readObject(ctx, schemes, info)
+	if err != nil && !time.Now().Before(deadline) {
+		// If the server has lost the chunks, no wait brings them back. The submitter does.
+		return nil, finalError{errors.New("the NATS server lists the scheme but did not send it in time")}
+	}
+	return text, err
+}
+
+func readObject(ctx context.Context, schemes jetstream.ObjectStore, info *jetstream.ObjectInfo) ([]byte, error) {
+	object, err := schemes.Get(ctx, info.Name)
 	if err != nil {
 		return nil, err
 	}
