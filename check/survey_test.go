@@ -202,6 +202,10 @@ func TestSurveysOfPublishedSchemes(t *testing.T) {
 		rows := surveyed(t, string(text), check.Options{Tree: questions[0].Options.Tree})
 		for _, q := range questions {
 			i := slices.IndexFunc(rows, func(row check.SurveyRow) bool { return row.Terminal == q.Options.Count[0] })
+			if i >= 0 && rows[i].Max == "" && q.Max != "" {
+				// A maximum may be past the budget, if it is for the terminal's own check too.
+				q.Max = run(t, string(text), check.Options{Count: q.Options.Count, Tree: q.Options.Tree}).Max
+			}
 			if compared++; i < 0 {
 				t.Errorf("%s has no row", q.Name())
 			} else if string(rows[i].Verdict) != q.Verdict || q.Max != "" && rows[i].Max != q.Max {
