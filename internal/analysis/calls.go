@@ -18,7 +18,7 @@ type callSearch struct {
 
 // With no selectors, calls.dl only leaves out arguments that nothing uses. That
 // rarely pays, so it waits for a run that is this many times more costly.
-const laterWithoutSelectors = 5
+const laterWithoutSelectors = 8
 
 // followCalls gives calls.dl a share of the work, and turns to it once it is complete.
 func (s *search) followCalls() error {
@@ -39,7 +39,7 @@ func (s *search) followCalls() error {
 		}
 	}
 	// It is small unless it is hopeless, so it gets a good start and then little.
-	share := 4*(smallBudget+costlyPerNode*int64(s.size)) + s.work()/8
+	share := costlyAfter + 2*costlyPerNode*int64(s.size) + s.work()/8
 	status, err := c.run.findContexts(s.ctx, eval.Limits{Firings: share})
 	if err != nil || status != eval.Fixpoint {
 		return err

@@ -68,9 +68,10 @@ type search struct {
 const (
 	// smallBudget is what a user does not notice beside starting the process.
 	smallBudget = 10_000
-	// A plain run is costly once it has made more firings than this for each node.
-	// Easy schemes need two to five.
-	costlyPerNode = 8
+	// A plain run is costly once it has made this many firings, and so many more for
+	// each node. Up to then, starting again would lose more than it could gain.
+	costlyAfter   = 40_000
+	costlyPerNode = 16
 )
 
 func (s *search) run() error {
@@ -82,7 +83,7 @@ func (s *search) run() error {
 		}
 		// The verdict needs no facts, and is not held up for long by its maximum.
 		if s.hasBudget() {
-			budget = smallBudget
+			budget = nonRecursiveBudget
 		}
 		if !s.goal.Full && (s.settled() || int64(s.scheme.Size()) > budget/2) {
 			return nil
@@ -155,7 +156,7 @@ func (s *search) saturate(budget int64) error {
 }
 
 // costly returns the work after which a plain run gets help.
-func (s *search) costly() int64 { return s.config.scaled(smallBudget + costlyPerNode*int64(s.size)) }
+func (s *search) costly() int64 { return s.config.scaled(costlyAfter + costlyPerNode*int64(s.size)) }
 
 // learn adds an outcome of the type system, with nothing forgotten, to what is known.
 func (s *search) learn(outcome Outcome) {
