@@ -44,7 +44,7 @@ func (e editor) editCopies(copies int) error {
 		return err
 	}
 	middle := fmt.Sprint("_m", copies/2)
-	start := regexp.MustCompile(`(?m)^S` + middle + ` -> (.*)\.$`).FindSubmatch(text)
+	start := regexp.MustCompile(`(?m)^S` + middle + ` -> ([^.]*)\.`).FindSubmatch(text)
 	if start == nil {
 		return fmt.Errorf("%s does not start with S", matrixScheme)
 	}
