@@ -169,9 +169,13 @@ func (w *worker) takeLeftovers(other *worker) {
 
 // shouldSpread is asked before the n-th fact that the main worker takes alone.
 func (w *worker) shouldSpread(n int) bool {
-	grain := w.options.Grain
-	return w.options.Jobs > 1 && w.backlog.size >= grain && n >= grain && len(w.backlog.ready) > 0 && !w.round.spread && !w.round.alone
+	return w.options.Jobs > 1 && n >= w.options.Grain && w.backlog.size >= w.narrow() && len(w.backlog.ready) > 0 &&
+		!w.round.spread && !w.round.alone
 }
+
+// narrow is the fewest pending facts that keep the workers busy in a round that has
+// proved long, where each leads to many more.
+func (e *Engine) narrow() int { return max(1, e.options.Grain/16) }
 
 // spreadRound hands the round's facts to their owners, if they can share the work.
 func (e *Engine) spreadRound() {
@@ -210,7 +214,7 @@ func (w *worker) workTogether() {
 	for _, other := range t.workers {
 		left += other.backlog.size
 	}
-	if 2*left < w.options.Grain {
+	if 2*left < w.narrow() {
 		w.round.spread = false
 		w.moveBacklogs(func(*partition) *worker { return w })
 	}
