@@ -4,12 +4,21 @@ import (
 	"context"
 	"errors"
 
+	"infsat-dl/eval"
 	"infsat-dl/internal/base/limit"
 )
 
 // limit returns a context that also ends at the limits of time and memory.
 func (o Options) limit(ctx context.Context) (context.Context, context.CancelFunc) {
 	return limit.Context(ctx, o.Timeout, o.MaxMemory)
+}
+
+// swap lets facts go to the store's folder before they reach the limit on memory.
+func (o Options) swap() *eval.Swap {
+	if memory := limit.Memory(o.MaxMemory); o.Store != "" && memory.Applies() {
+		return &eval.Swap{Dir: o.Store, Room: memory.Room()}
+	}
+	return nil
 }
 
 // endedBy reports whether err only says that ctx has ended.

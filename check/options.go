@@ -49,7 +49,8 @@ type Options struct {
 
 	// Timeout, if positive, limits the time of one check.
 	Timeout time.Duration
-	// MaxMemory, if positive, ends a check when the process holds more bytes.
+	// MaxMemory, if positive, ends a check when the process holds more bytes. With a
+	// Store, idle facts first move to its folder, so that the check can go on.
 	MaxMemory int64
 	// MaxRounds, if positive, limits the evaluator's rounds in one check.
 	MaxRounds int

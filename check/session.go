@@ -31,7 +31,7 @@ type Session struct {
 // NewSession returns a session, to be closed after use.
 func NewSession(options Options) *Session {
 	config, badPattern := options.config()
-	config.Editable = options.editable()
+	config.Editable, config.Swap = options.editable(), options.swap
 	a := analysis.New(config)
 	s := &Session{options: options, analysis: a, badPattern: badPattern, storage: storage{options: options, analysis: a}}
 	s.useDocument(0)

@@ -1,5 +1,10 @@
 package eval
 
+import (
+	"cmp"
+	"slices"
+)
+
 // stratum is the work that one component of the program has left.
 type stratum struct {
 	unstarted     []*clause
@@ -108,16 +113,27 @@ func (b *backlog) reset() { b.current, b.nodes, b.free = nil, append(b.nodes[:0]
 // beginRound starts a round on the cheapest facts of a stratum that has some.
 func (w *worker) beginRound(s *stratum) {
 	w.round = round{stratum: s, cost: uint16(s.waiting.cheapest())}
+	if w.isEvicting() {
+		w.round.cost += widerRound
+		defer w.sortBacklogs()
+	}
 	w.backlog.reset()
 	if w.options.Jobs > 1 && s.waiting.cheapestCount() >= w.options.Grain {
 		w.spreadRound()
 	}
-	for s.waiting.size > 0 && s.waiting.cheapest() == int(w.round.cost) {
+	for s.waiting.size > 0 && s.waiting.cheapest() <= int(w.round.cost) {
 		if f := s.waiting.take(); w.round.spread {
 			w.ownerOf(f.partition).backlog.push(f)
 		} else {
 			w.backlog.push(f)
 		}
+	}
+}
+
+// sortBacklogs makes the workers go through the partitions in order, so that each group is loaded once.
+func (e *Engine) sortBacklogs() {
+	for _, w := range e.team.workers {
+		slices.SortFunc(w.backlog.ready, func(p, q *partition) int { return cmp.Compare(p.id, q.id) })
 	}
 }
 

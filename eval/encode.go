@@ -44,17 +44,39 @@ type encoder struct {
 	rows    []uint32
 	numbers []uint32 // of rows, by reference
 	firings []uint32
+
+	image  []uint32 // of the evicted group that was read last
+	extent extent
 }
 
 var encoders = sync.Pool{New: func() any { return new(encoder) }}
 
 // AppendPartition appends the encoding of a partition that State has just
 // listed. Several calls may run at once, while nothing else uses the engine.
-func (e *Engine) AppendPartition(out []byte, id Value) []byte { return e.encode(out, e.partitions[id]) }
-
-func (e *Engine) encode(out []byte, p *partition) []byte {
-	c := encoders.Get().(*encoder)
+func (e *Engine) AppendPartition(out []byte, id Value) ([]byte, error) {
+	c, p := encoders.Get().(*encoder), e.partitions[id]
 	defer encoders.Put(c)
+	if !p.isEvicted() {
+		return c.encode(e, out, p), nil
+	}
+	// Neighbours are mostly asked for in turn, so the image is kept.
+	if x := e.swap.groupOf(id).extent; x != c.extent {
+		image, err := e.swap.file.read(x, c.image)
+		if err != nil {
+			c.extent = extent{}
+			return out, err
+		}
+		c.image, c.extent = image, x
+	}
+	e.swap.eachInImage(c.image, func(i int, words, _ []uint32, _ int) {
+		if i == int(id)%(1<<e.swap.groupBits) {
+			out = c.encode(e, out, &partition{words: words})
+		}
+	})
+	return out, nil
+}
+
+func (c *encoder) encode(e *Engine, out []byte, p *partition) []byte {
 	words := p.words
 	c.rows, c.numbers = c.rows[:0], slices.Grow(c.numbers[:0], len(words))[:len(words)]
 	for ref := uint32(1); int(ref) < len(words); ref += words[ref] >> sizeShift {
@@ -122,6 +144,7 @@ func (w *worker) decode(p *partition, data []byte) error {
 	in := wire.NewReader(data)
 	rows := make([]uint32, in.Count())
 	p.reserve(12*len(rows)+16, len(rows)+4)
+	w.noteGrowth(p, p.bytes())
 	rank := uint32(0)
 	for i := range rows {
 		code := in.Below(len(w.relations) << 1)

@@ -50,6 +50,9 @@ type Options struct {
 	// Grain is the fewest pending facts, or partitions to scan, that are worth sharing
 	// out among the jobs. Zero means 512, which suits functors that are quick.
 	Grain int
+
+	// Swap, if set, moves partitions to a file when memory is short.
+	Swap *Swap
 }
 
 // Stats count an engine's contents and work.
@@ -59,6 +62,7 @@ type Stats struct {
 	Removed int64 // facts that lost their support, whether or not they came back
 	Firings int64 // applications of a clause, whether or not the fact was new
 	Rounds  int64 // see Limits.Rounds
+	Loads   int64 // partitions read back from the file of Options.Swap
 }
 
 // Engine holds a program and its facts. It is not safe for concurrent use.
@@ -83,6 +87,7 @@ type Engine struct {
 
 	main *worker // does all the work that is not shared out
 	team team
+	swap *swapper // nil without Options.Swap
 
 	pass       uint32 // numbers the deletion passes
 	rederiving bool
@@ -101,7 +106,7 @@ var ErrTooLarge = errors.New("past the evaluator's limits: 2 GiB for one partiti
 // written in the program come with the first Run. .input and .output have no effect.
 func New(program *datalog.Program, options Options) (*Engine, error) {
 	options.Jobs, options.Grain = min(max(options.Jobs, 1), maxJobs), cmp.Or(max(options.Grain, 0), defaultGrain)
-	e := &Engine{program: program, options: options, byName: make(map[string]*Relation, len(program.Relations))}
+	e := &Engine{program: program, options: options, swap: newSwapper(options), byName: make(map[string]*Relation, len(program.Relations))}
 	for _, f := range program.Functors {
 		if options.Functors[f.Name] == nil {
 			return nil, &datalog.Error{File: program.File, Pos: f.Pos, Message: "functor " + f.Name + " has no implementation in Options.Functors"}

@@ -147,7 +147,7 @@ func TestRestoreLoadsOnlyWhatAnEditReaches(t *testing.T) {
 	restored := load(t, text, options)
 	_, err = restored.Restore(state, func(id eval.Value) ([]byte, error) {
 		loaded = append(loaded, id)
-		return e.AppendPartition(nil, id), nil
+		return e.AppendPartition(nil, id)
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -167,7 +167,10 @@ func TestDamagedSnapshotNeverPanics(t *testing.T) {
 	e.Relation("edge").Insert(1, 0)
 	saturate(t, e)
 	state, _, _ := e.State(0)
-	data := e.AppendPartition(nil, 0)
+	data, err := e.AppendPartition(nil, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
 	for cut := range data {
 		restored := load(t, text, options)
 		if _, err := restored.Restore(state, func(eval.Value) ([]byte, error) { return data[:cut], nil }); err != nil {

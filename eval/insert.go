@@ -3,8 +3,8 @@ package eval
 import (
 	"fmt"
 	"iter"
+	"math/bits"
 	"slices"
-	"sync/atomic"
 )
 
 // InsertAll is Insert for the facts of many partitions, and much quicker. For each
@@ -27,18 +27,9 @@ func (e *Engine) InsertAll(ids []Value, factsOf func(id Value) (facts iter.Seq2[
 		e.makeRoomFor(ids[len(ids)-1])
 		e.abandonRound()
 		e.gatherTeam()
-		// No fact is joined, so a partition needs no lasting owner.
-		var taken atomic.Int64
-		size := min(e.options.Grain, 64)
-		e.runOnce(nil, func(w *worker) {
-			for w.err == nil {
-				to := int(taken.Add(int64(size)))
-				if to-size >= len(ids) {
-					return
-				}
-				w.insertAll(ids[to-size:min(to, len(ids))], factsOf)
-			}
-		})
+		// No fact is joined, so small blocks cost no mail.
+		e.setBlockBits(min(bits.Len(uint(e.options.Grain))-1, 6))
+		e.runOnce(nil, func(w *worker) { w.insertAll(ids, factsOf) })
 	}
 }
 
@@ -59,6 +50,9 @@ func (w *worker) insertAll(ids []Value, factsOf func(Value) (iter.Seq2[string, [
 		return true
 	}
 	for _, id = range ids {
+		if w.err != nil || w.together && w.team.ownerOfValue(id) != w.id {
+			continue
+		}
 		facts, expected := factsOf(id)
 		if int(id) >= len(w.partitions) || w.partitions[id] == nil {
 			w.openPartition(id, min(max(expected, 1), maxExpected))

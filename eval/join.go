@@ -114,6 +114,7 @@ func (b *planner) join(l *literal) link {
 		values = b.setValues(l)
 	}
 	skip := b.skipsTrigger(l)
+	mayLeave := w.swap != nil && r.own == nil && where != b.home.value
 
 	return func(next step) step {
 		var set *intSet
@@ -135,7 +136,9 @@ func (b *planner) join(l *literal) link {
 			visit = w.ownRows(visit)
 		}
 		find := search(where, visit)
-		if !everywhere {
+		if !everywhere && mayLeave {
+			return w.pinning(where, find)
+		} else if !everywhere {
 			return find
 		}
 		findIn := func(p *partition) bool {

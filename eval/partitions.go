@@ -27,6 +27,9 @@ func (e *Engine) makeRoomFor(id Value) {
 	if n := int(id) + 1; n > len(e.partitions) {
 		e.partitions = slices.Grow(e.partitions, n-len(e.partitions))[:n]
 	}
+	for s := e.swap; s != nil && int(id>>s.groupBits) >= len(s.groups); {
+		s.groups = append(s.groups, group{})
+	}
 }
 
 func (w *worker) openPartition(id Value, facts int) *partition {
@@ -34,10 +37,14 @@ func (w *worker) openPartition(id Value, facts int) *partition {
 		return newPartition(id, 1, 4) // it reads as empty, and fails when it has to grow
 	}
 	w.makeRoomFor(id)
+	if w.swap != nil {
+		w.admit(id)
+	}
 	p := &partition{id: id}
 	w.partitions[id] = p
 	if !w.backing.has(id) {
 		p.reserve(8*facts, 3*facts/2)
+		w.noteGrowth(p, p.bytes())
 		return p
 	}
 	w.backing.lock.Lock()
@@ -57,7 +64,7 @@ func (w *worker) openPartition(id Value, facts int) *partition {
 func (w *worker) partition(id Value) *partition {
 	if int(id) < len(w.partitions) {
 		if p := w.partitions[id]; p != nil {
-			return p
+			return w.use(p)
 		}
 	}
 	return w.openPartition(id, 8)
@@ -82,7 +89,10 @@ func (w *worker) eachPartitionIn(s span, visit func(*partition) bool) bool {
 		if w.partitions[id] == nil && !w.backing.has(Value(id)) {
 			continue
 		}
-		if !visit(w.partition(Value(id))) {
+		p := w.partition(Value(id))
+		w.pin(p)
+		going := visit(p)
+		if w.unpin(); !going {
 			return false
 		}
 	}

@@ -26,7 +26,12 @@ func (f Fact) Place() (partition Value, place int) {
 }
 
 // RelationOf returns the relation of a fact, which must not be zero.
-func (e *Engine) RelationOf(f Fact) *Relation { return e.relations[f.partition.words[f.ref]&idMask] }
+func (e *Engine) RelationOf(f Fact) *Relation { return e.main.relationOf(f) }
+
+// relationOf leaves the fact's partition in memory.
+func (w *worker) relationOf(f Fact) *Relation {
+	return w.relations[w.use(f.partition).words[f.ref]&idMask]
+}
 
 // Find reports whether a fact has been given or derived, even if another subsumes
 // it. The handle is for use with a traced relation or an incremental engine;
@@ -54,7 +59,11 @@ func (e *Engine) Tuple(f Fact, buffer []Value) []Value {
 		return nil
 	}
 	r := e.RelationOf(f)
-	return r.readRow(f.partition, f.ref, slices.Grow(buffer[:0], r.arity)[:r.arity])
+	tuple := r.readRow(f.partition, f.ref, slices.Grow(buffer[:0], r.arity)[:r.arity])
+	if f.partition.words[f.ref]&kindMask != kindRow { // it was lost, and Err says how
+		clear(tuple)
+	}
+	return tuple
 }
 
 // Firings calls visit for each firing that derives a fact of a traced relation,
@@ -70,6 +79,11 @@ func (e *Engine) Firings(f Fact, visit func(premises []Fact)) {
 		return
 	}
 	p := f.partition
+	if p.words[f.ref]&kindMask != kindRow {
+		return
+	}
+	e.main.pin(p)
+	defer e.main.unpin()
 	for firing := p.words[f.ref+e.RelationOf(f).firingsAt]; firing != 0; firing = p.words[firing+1] {
 		e.premises = e.premises[:0]
 		for words := p.premiseWords(firing); len(words) > 0; words = words[1:] {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"testing"
 
@@ -24,7 +25,7 @@ type subject struct {
 
 // newSubject also draws how the relations are stored and ordered, which must
 // not change a result.
-func newSubject(t *testing.T, seed uint64, incremental bool, jobs int) *subject {
+func newSubject(t *testing.T, seed uint64, incremental bool, configure configurer) *subject {
 	c := datalogtest.Random(seed, datalogtest.Options{Inline: true, Parts: seed%2 == 0, Functors: true})
 	s := &subject{T: t, Case: c, rng: rand.New(rand.NewPCG(seed, 1))}
 	s.options = eval.Options{
@@ -52,7 +53,8 @@ func newSubject(t *testing.T, seed uint64, incremental bool, jobs int) *subject 
 			s.options.Costs[r.Name] = func(tuple []eval.Value) int { return int(tuple[0] % 5) }
 		}
 	}
-	if s.options.Jobs, s.options.Grain = jobs, 1+int(seed/2%2); seed%5 > 0 {
+	s.options.Grain = 1 + int(seed/2%2)
+	if configure(seed, &s.options); seed%5 > 0 {
 		s.options.Fork = func() (map[string]eval.Functor, map[string]func([]eval.Value) int) {
 			return s.options.Functors, s.options.Costs // they keep no state
 		}
@@ -168,7 +170,9 @@ func (s *subject) reopen(stored map[eval.Value][]byte) {
 		s.Fatal(err)
 	}
 	for _, id := range changed {
-		stored[id] = s.engine.AppendPartition(nil, id)
+		if stored[id], err = s.engine.AppendPartition(nil, id); err != nil {
+			s.Fatal(err)
+		}
 	}
 	restored := s.newEngine()
 	if s.revision, err = restored.Restore(state, func(id eval.Value) ([]byte, error) { return stored[id], nil }); err != nil {
@@ -179,12 +183,12 @@ func (s *subject) reopen(stored map[eval.Value][]byte) {
 
 func TestEqualsNaiveEvaluator(t *testing.T) {
 	t.Parallel()
-	compareRuns(t, datalogSeeds, func(uint64) int { return 1 })
+	compareRuns(t, datalogSeeds, func(uint64, *eval.Options) {})
 }
 
 func TestRetractionEqualsRecomputation(t *testing.T) {
 	t.Parallel()
-	compareEdits(t, datalogSeeds/3, func(uint64) int { return 1 })
+	compareEdits(t, datalogSeeds/3, func(uint64, *eval.Options) {})
 }
 
 func TestJobsChangeNoResult(t *testing.T) {
@@ -193,24 +197,45 @@ func TestJobsChangeNoResult(t *testing.T) {
 	if testing.Short() {
 		seeds /= 3
 	}
-	jobs := func(seed uint64) int { return 2 + int(seed/7%3) }
+	jobs := func(seed uint64, options *eval.Options) { options.Jobs = 2 + int(seed/7%3) }
 	compareRuns(t, seeds, jobs)
 	compareEdits(t, seeds/3, jobs)
 }
 
-func compareRuns(t *testing.T, seeds uint64, jobs func(seed uint64) int) {
+func TestEvictionChangesNoResult(t *testing.T) {
+	t.Parallel()
+	seeds := uint64(datalogSeeds)
+	if testing.Short() {
+		seeds /= 3
+	}
+	swap := &eval.Swap{Dir: t.TempDir(), Room: func(int64) int64 { return 0 }}
+	evict := func(seed uint64, options *eval.Options) { options.Jobs, options.Swap = 1+int(seed/7%3), swap }
+	if runs, edits := compareRuns(t, seeds, evict), compareEdits(t, seeds/3, evict); runs < 100 || edits < 100 {
+		t.Errorf("only %d and %d partitions were read back", runs, edits)
+	}
+	if left, err := os.ReadDir(swap.Dir); len(left) > 0 || err != nil {
+		t.Errorf("the folder holds %v: %v", left, err)
+	}
+}
+
+// configurer sets the options that a test is about.
+type configurer func(seed uint64, options *eval.Options)
+
+func compareRuns(t *testing.T, seeds uint64, configure configurer) (loads int64) {
 	for seed := range seeds {
-		s := newSubject(t, seed, seed%3 == 0, jobs(seed))
+		s := newSubject(t, seed, seed%3 == 0, configure)
 		for s.run(int64(s.rng.IntN(3)*7)) != eval.Fixpoint {
 			continue // stopping and going on changes nothing
 		}
 		s.compare(fmt.Sprint("seed ", seed))
+		loads += s.engine.Stats().Loads
 	}
+	return loads
 }
 
-func compareEdits(t *testing.T, seeds uint64, jobs func(seed uint64) int) {
+func compareEdits(t *testing.T, seeds uint64, configure configurer) (loads int64) {
 	for seed := range seeds {
-		s := newSubject(t, seed, true, jobs(seed))
+		s := newSubject(t, seed, true, configure)
 		stored := map[eval.Value][]byte{}
 		for step := range 6 {
 			for range 1 + s.rng.IntN(5) {
@@ -225,7 +250,9 @@ func compareEdits(t *testing.T, seeds uint64, jobs func(seed uint64) int) {
 			s.run(0)
 			s.compare(fmt.Sprint("seed ", seed, " step ", step))
 		}
+		loads += s.engine.Stats().Loads
 	}
+	return loads
 }
 
 const datalogSeeds = 450

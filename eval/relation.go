@@ -245,6 +245,8 @@ func (r *Relation) RowsIn(first Value) iter.Seq[[]Value] {
 func (r *Relation) rowsOf(p *partition, yield func([]Value) bool) bool {
 	tuple := make([]Value, r.arity)
 	var values []Value
+	r.engine.main.pin(p)
+	defer r.engine.main.unpin()
 	return p.eachRow(r, pending|visible, func(ref uint32) bool {
 		r.readRow(p, ref, tuple)
 		if r.setColumn < 0 {

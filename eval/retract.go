@@ -67,7 +67,7 @@ func (w *worker) retract(stratum int) Status {
 func (w *worker) deletionPass(s *stratum, confined bool) Status {
 	w.pass++
 	for _, f := range s.unsupported {
-		if f.partition.words[f.ref]&unsupported != 0 {
+		if w.use(f.partition).words[f.ref]&unsupported != 0 {
 			f.partition.pass = w.pass
 		}
 	}
@@ -83,7 +83,7 @@ func (w *worker) deletionPass(s *stratum, confined bool) Status {
 		f := s.unsupported[len(s.unsupported)-1]
 		s.unsupported = s.unsupported[:len(s.unsupported)-1]
 		switch {
-		case f.partition.words[f.ref]&unsupported == 0: // it has regained support
+		case w.use(f.partition).words[f.ref]&unsupported == 0: // it has regained support
 		case confined && f.partition.pass != w.pass:
 			next = append(next, f)
 		default:
@@ -100,7 +100,7 @@ func (w *worker) rederive(s *stratum, firings int64, postponed []queued) []queue
 	stop := w.stats.Firings + firings
 	for n := 1; s.waiting.size > 0 && w.stats.Firings < stop && w.err == nil && !w.cancelled(n); n++ {
 		q := s.waiting.take()
-		if f := (Fact{q.partition, q.ref}); f.ref != 0 && f.partition.words[f.ref+w.RelationOf(f).foundedAt] != 0 {
+		if f := (Fact{q.partition, q.ref}); f.ref != 0 && w.isFounded(f) {
 			w.activate(f)
 		} else {
 			postponed = append(postponed, q)
@@ -108,6 +108,11 @@ func (w *worker) rederive(s *stratum, firings int64, postponed []queued) []queue
 	}
 	w.rederiving = false
 	return postponed
+}
+
+func (w *worker) isFounded(f Fact) bool {
+	r := w.relationOf(f)
+	return f.partition.words[f.ref+r.foundedAt] != 0
 }
 
 // settle removes all unsupported facts, with no rederiving and no limits, and
@@ -127,7 +132,9 @@ func (w *worker) settle() {
 }
 
 func (w *worker) remove(f Fact) {
-	p, ref, r := f.partition, f.ref, w.RelationOf(f)
+	p, ref, r := f.partition, f.ref, w.relationOf(f)
+	w.pin(p)
+	defer w.unpin()
 	w.stopAggregators(r)
 	w.join(r.positive, f, true)
 	p.words[ref] &^= visible | unsupported

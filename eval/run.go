@@ -125,6 +125,7 @@ func (w *worker) work(stratum int) Status {
 			s.best.release(&s.waiting)
 		}
 		w.stats.Rounds++
+		w.evict()
 		w.beginRound(s)
 	}
 	return Fixpoint
@@ -220,16 +221,18 @@ func (w *worker) activate(f Fact) {
 		w.partition(p.id)
 		return
 	}
+	w.evictIfDue()
+	r := w.relationOf(f)
 	if p.words[ref]&pending == 0 { // it lost its support while it waited
 		return
 	}
-	r := w.RelationOf(f)
 	if w.together && !r.confined {
 		w.postponed = append(w.postponed, f)
 		return
 	}
 	p.words[ref] &^= pending
 	p.dirty = true
+	w.pin(p)
 	switch {
 	case r.setColumn >= 0:
 		w.activateSet(p, r, ref)
@@ -243,4 +246,5 @@ func (w *worker) activate(f Fact) {
 		w.makeVisible(p, r, ref)
 		w.join(r.positive, f, false)
 	}
+	w.unpin()
 }

@@ -73,7 +73,7 @@ func (e *Engine) State(since Revision) (state []byte, changed []Value, err error
 	for _, r := range e.relations {
 		state = wire.Append(state, uint32(r.visibleFacts()))
 		if r.own != nil {
-			state = wire.AppendBytes(state, e.encode(nil, r.own))
+			state = wire.AppendBytes(state, new(encoder).encode(e, nil, r.own))
 		}
 	}
 	state = wire.Append(state, uint32(len(e.partitions)))
@@ -82,7 +82,7 @@ func (e *Engine) State(since Revision) (state []byte, changed []Value, err error
 		if p != nil && (p.dirty || all) {
 			changed = append(changed, Value(id))
 		}
-		if p == nil && !e.backing.has(Value(id)) || p != nil && len(p.words) == 1 {
+		if p == nil && !e.backing.has(Value(id)) || p != nil && p.used == 0 {
 			place = absent
 		}
 		state = wire.Append(state, place)
@@ -117,9 +117,12 @@ func (e *Engine) queuePlaces() []uint32 {
 			for _, f := range b.facts[b.taken:] {
 				id := f.partition.id
 				var waits bool
-				if f.ref == 0 {
+				switch {
+				case f.ref == 0:
 					waits = e.partitions[id] == nil
-				} else {
+				case f.partition.isEvicted(): // at worst it is loaded for nothing
+					waits = true
+				default:
 					waits = f.partition.words[f.ref]&pending != 0 && e.RelationOf(Fact{f.partition, f.ref}).own == nil
 				}
 				if waits && places[id] == settled {
@@ -169,6 +172,9 @@ func (e *Engine) Restore(state []byte, load func(id Value) ([]byte, error)) (Rev
 		}
 	}
 	e.partitions = make([]*partition, in.Count())
+	if len(e.partitions) > 0 {
+		e.makeRoomFor(Value(len(e.partitions) - 1))
+	}
 	e.backing = backing{load: load, stored: make([]bool, len(e.partitions))}
 	for id := range e.partitions {
 		place := in.Below(firstPlace + len(e.strata)*(maxCost+1))

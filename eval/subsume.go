@@ -72,7 +72,7 @@ func (w *worker) recheckSubsumed() {
 			})
 		}
 		if c.partition != nil {
-			revive(c.partition)
+			revive(w.use(c.partition))
 		} else {
 			w.eachPartition(c.relation, revive)
 		}

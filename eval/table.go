@@ -4,6 +4,8 @@ import (
 	"math/bits"
 
 	"github.com/RoaringBitmap/roaring/v2"
+
+	"infsat-dl/internal/base/heap"
 )
 
 // A record's first word is its header: size | flags | kind | ID.
@@ -78,7 +80,8 @@ func (p *partition) reserve(words, rows int) {
 
 func maskFor(words int) uint32 { return uint32(min(1<<bits.Len(uint(words))-1, maxWords)) }
 
-// allocate appends a zeroed record and returns its reference.
+// allocate appends a zeroed record and returns its reference. Slices of p.words that
+// were taken before must not be used afterwards.
 func (w *worker) allocate(p *partition, header uint32, size int) uint32 {
 	ref := len(p.words)
 	if ref+size > cap(p.words) {
@@ -104,10 +107,8 @@ func (w *worker) growWords(p *partition, size int) {
 	if room > 4*pageWords {
 		room += -room & (pageWords - 1) // the allocator would round it up anyway
 	}
-	old := p.words
-	words := make([]uint32, room)
-	copy(words, old)
-	p.words = words[:len(old)]
+	w.noteGrowth(p, 4*int64(room-cap(p.words)))
+	p.words = heap.Regrow(p.words, room)
 	if mask := maskFor(cap(p.words)); mask != p.refMask {
 		for i := range p.slots {
 			p.slots[i] &^= mask ^ p.refMask
@@ -187,6 +188,7 @@ func (w *worker) growSlots(p *partition) {
 	old := p.slots
 	slots := make([]uint32, 2*len(old))
 	p.slots = slots
+	w.noteGrowth(p, 4*int64(len(old)))
 	for _, s := range old {
 		if s == 0 {
 			continue

@@ -53,7 +53,13 @@ func (e *Engine) gatherTeam() {
 	}
 	// Large blocks save mail, as neighbours tend to be related. Many even out the work.
 	const blocksPerWorker, maxBlockBits = 16, 12
-	t.blockBits = min(bits.Len(uint(len(e.partitions)/(2*blocksPerWorker*len(t.workers)))), maxBlockBits)
+	e.setBlockBits(min(bits.Len(uint(len(e.partitions)/(2*blocksPerWorker*len(t.workers)))), maxBlockBits))
+}
+
+func (e *Engine) setBlockBits(n int) {
+	if e.team.blockBits = n; e.swap != nil {
+		e.team.blockBits = max(n, e.swap.groupBits) // a group has one owner
+	}
 }
 
 func (t *team) ownerOfValue(id Value) int { return int(id >> t.blockBits % Value(len(t.workers))) }
@@ -148,6 +154,7 @@ func (w *worker) takeCounts(other *worker) {
 	w.stats.Facts += other.stats.Facts
 	w.stats.Derived += other.stats.Derived
 	w.stats.Firings += other.stats.Firings
+	w.stats.Loads += other.stats.Loads
 	w.topRank, other.stats = max(w.topRank, other.topRank), Stats{}
 	if other.err != nil {
 		w.fail(other.err)
@@ -160,8 +167,8 @@ func (w *worker) takeLeftovers(other *worker) {
 		w.team.stratum.waiting.push(f)
 	}
 	for _, f := range other.unqueued {
-		if f.partition.words[f.ref]&pending != 0 {
-			w.enqueue(f.partition, w.RelationOf(f), f.ref)
+		if r := w.relationOf(f); f.partition.words[f.ref]&pending != 0 {
+			w.enqueue(f.partition, r, f.ref)
 		}
 	}
 	other.later, other.unqueued = nil, nil
@@ -256,7 +263,7 @@ func (w *worker) workOffBacklog() {
 func (w *worker) startTogether(s *stratum) bool {
 	var clauses []*clause
 	n := 0
-	for ; w.options.Jobs > 1 && n < len(s.unstarted); n++ {
+	for ; (w.options.Jobs > 1 || w.isEvicting()) && n < len(s.unstarted); n++ {
 		if c := s.unstarted[n]; c.mayFire() {
 			if !w.canDivide(c) {
 				break

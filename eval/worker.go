@@ -18,6 +18,7 @@ type worker struct {
 	topRank uint32 // the highest rank of any fact that it has met
 	err     error  // once set, the facts are incomplete for good
 
+	evictor
 	backlog   backlog
 	rederived []*partition
 	nextSet   uint32

@@ -179,7 +179,7 @@ func (d *database) closeBadger() error {
 		return nil
 	}
 	db, wrote := d.badger, d.writable
-	d.badger, d.writable = nil, false
+	d.badger, d.writable, d.mapped = nil, false, 0
 	closeErr := db.Close()
 	closeErr = cmp.Or(d.log.err(), closeErr)
 	return d.folder.do(fault.Close, func() error {

@@ -18,6 +18,9 @@ const (
 	bufferSize = 8 << 20
 	// smallBuffer is well within what one transaction can hold.
 	smallBuffer = 256 << 10
+	// maxMapped bounds the part of Badger's files that stays resident. It reads and
+	// writes them through mapped memory, which only closing it lets go.
+	maxMapped = 32 << 20
 	// keyOverhead is about what Badger adds to a value on disk.
 	keyOverhead = 96
 )
@@ -30,6 +33,7 @@ type database struct {
 	badger   *badger.DB // nil until needed, and while there is nothing on disk
 	writable bool
 	log      *failureLog // of badger
+	mapped   int64       // the bytes of blocks that have gone through badger
 
 	buffer   []change // values not yet written
 	values   []byte   // the memory of those values, used again after each flush
@@ -159,7 +163,18 @@ func (d *database) getBlock(id blockID) ([]byte, bool, error) {
 		more, found, err = d.get(blockKey(id, part))
 		data = append(data, more...)
 	}
+	if err == nil {
+		err = d.noteMapped(int64(len(data)))
+	}
 	return data, found, err
+}
+
+// noteMapped closes Badger now and then. The next use opens it anew.
+func (d *database) noteMapped(bytes int64) error {
+	if d.mapped += bytes; d.mapped < maxMapped {
+		return nil
+	}
+	return d.closeBadger()
 }
 
 func (d *database) blockSize(id blockID) (int64, error) {
@@ -189,6 +204,9 @@ func (d *database) flush() error {
 		}
 		return batch.Flush()
 	})
+	if err == nil {
+		err = d.noteMapped(d.buffered)
+	}
 	d.emptyBuffer()
 	return err
 }

@@ -1,6 +1,7 @@
 package persist
 
 import (
+	"cmp"
 	"runtime"
 	"slices"
 	"sync"
@@ -99,7 +100,9 @@ func (s *Snapshot) writeGroups(store *Store, changed []eval.Value) ([]block, err
 				return nil, err
 			}
 		}
-		s.encodeGroups(updates, groups)
+		if err := s.encodeGroups(updates, groups); err != nil {
+			return nil, err
+		}
 		for _, u := range updates {
 			group := &groups[u.index]
 			if err := store.ensure(*group); err != nil {
@@ -115,9 +118,10 @@ func (s *Snapshot) writeGroups(store *Store, changed []eval.Value) ([]block, err
 }
 
 // encodeGroups applies the updates to groups, on all cores.
-func (s *Snapshot) encodeGroups(updates []groupUpdate, groups []block) {
+func (s *Snapshot) encodeGroups(updates []groupUpdate, groups []block) error {
 	var workers sync.WaitGroup
 	cores := min(len(updates), runtime.GOMAXPROCS(0))
+	failures := make([]error, cores)
 	for first := range cores {
 		workers.Go(func() {
 			var out, encoded []byte
@@ -128,8 +132,10 @@ func (s *Snapshot) encodeGroups(updates []groupUpdate, groups []block) {
 				for id := eval.Value(u.index * groupSize); int(id/groupSize) == u.index; id++ {
 					data := old.Bytes()
 					if len(u.changed) > 0 && u.changed[0] == id {
-						encoded, u.changed = s.engine.AppendPartition(encoded[:0], id), u.changed[1:]
-						data = encoded
+						if encoded, failures[first] = s.engine.AppendPartition(encoded[:0], id); failures[first] != nil {
+							return
+						}
+						data, u.changed = encoded, u.changed[1:]
 					}
 					out = wire.AppendBytes(out, data)
 				}
@@ -138,4 +144,5 @@ func (s *Snapshot) encodeGroups(updates []groupUpdate, groups []block) {
 		})
 	}
 	workers.Wait()
+	return cmp.Or(failures...)
 }

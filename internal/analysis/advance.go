@@ -10,6 +10,8 @@ import (
 const (
 	firstSlice = 512     // the fewest firings between looks for a cycle
 	maxSlice   = 1 << 16 // the most firings between pauses
+	// Reading an evicted rule back takes as long as this many firings.
+	firingsPerLoad = 16
 )
 
 // work returns the firings that the present engine has made since the scheme was set.
@@ -52,6 +54,7 @@ func (a *Analysis) advance(ctx context.Context, goal Goal, until int64) (Outcome
 		if firings := a.engine.Stats().Firings; firings >= a.due {
 			a.due = firings + max(firstSlice, a.work()/16)
 			if !goal.Full {
+				loads := a.engine.Stats().Loads
 				outcome, err := a.read(ctx, status)
 				if err != nil {
 					return latest, err
@@ -59,7 +62,7 @@ func (a *Analysis) advance(ctx context.Context, goal Goal, until int64) (Outcome
 				if latest = outcome; goal.isMetBy(outcome) {
 					return outcome, nil
 				}
-				a.due = max(a.due, firings+3*int64(outcome.cost))
+				a.due = max(a.due, firings+3*(int64(outcome.cost)+firingsPerLoad*(a.engine.Stats().Loads-loads)))
 			}
 		}
 		if goal.Pause != nil {

@@ -37,6 +37,8 @@ type Config struct {
 	Editable bool
 	// Jobs is how many cores derive the facts of a large scheme; zero means one.
 	Jobs int
+	// Swap, if set, says for each new engine where to move facts when memory is short.
+	Swap func() *eval.Swap
 	// Sets prints even a single letter as a set.
 	Sets bool
 	// Eager starts the steps that wait for a costly run at once. It is for tests.
@@ -47,7 +49,7 @@ type Config struct {
 
 // oneOff returns the configuration for other facts about the same question, which are never edited.
 func (c Config) oneOff() Config {
-	return Config{Without: c.Without, Outcomes: c.Outcomes, Jobs: c.Jobs}
+	return Config{Without: c.Without, Outcomes: c.Outcomes, Jobs: c.Jobs, Swap: c.Swap}
 }
 
 // scaled returns the work after which a step starts.
@@ -172,7 +174,7 @@ func (a *Analysis) startEngine() error {
 	options := a.program().EvalOptions()
 	// The tables of contexts are inserted after a run, which takes an incremental engine.
 	options.Incremental = a.config.Editable || a.variant.flow == types.Calls
-	a.setJobs(&options)
+	a.setResources(&options)
 	if a.config.WrapFunctor != nil {
 		for name, f := range options.Functors {
 			options.Functors[name] = a.config.WrapFunctor(name, f)

@@ -12,7 +12,11 @@ import (
 // that are smaller depend on the order of their judgments, which one job keeps.
 const rulesForJobs = 4096
 
-func (a *Analysis) setJobs(options *eval.Options) {
+// setResources gives an engine its jobs and its place to swap.
+func (a *Analysis) setResources(options *eval.Options) {
+	if a.config.Swap != nil {
+		options.Swap = a.config.Swap()
+	}
 	switch {
 	case a.config.WrapFunctor != nil: // it would miss the other jobs' functors
 	case a.config.Eager:

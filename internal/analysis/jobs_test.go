@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"infsat-dl/eval"
 	"infsat-dl/internal/analysis/types"
 	"infsat-dl/internal/oracle/schemetest"
 )
@@ -50,6 +51,26 @@ func compareWithPlain(t *testing.T, configure func(seed int, c *Config)) {
 func TestJobsChangeNoAnswer(t *testing.T) {
 	t.Parallel()
 	compareWithPlain(t, func(seed int, c *Config) { c.Jobs = 2 + seed/6%3 })
+}
+
+func TestEvictionChangesNoAnswer(t *testing.T) {
+	t.Parallel()
+	dir, evicted := t.TempDir(), 0
+	compareWithPlain(t, func(seed int, c *Config) {
+		c.Jobs, c.Swap = 1+seed/6%2, func() *eval.Swap {
+			last := int64(0)
+			return &eval.Swap{Dir: dir, Room: func(held int64) int64 {
+				if held < last {
+					evicted++
+				}
+				last = held
+				return 0
+			}}
+		}
+	})
+	if evicted < 100 {
+		t.Errorf("facts left memory only %d times", evicted)
+	}
 }
 
 // clients is a family that shares three higher-order rules, and counts up to 2.

@@ -7,7 +7,6 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
-	"runtime/metrics"
 	"slices"
 	"strings"
 	"sync"
@@ -104,9 +103,8 @@ func (t *tuner) adjust() {
 }
 
 func liveBytes() int64 {
-	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(sample)
-	return int64(sample[0].Value.Uint64())
+	live, _ := Live()
+	return live
 }
 
 // reserve makes the runtime map more memory, marks it for huge pages while it

@@ -23,6 +23,13 @@ func adviseHuge(memory []byte) {
 	_ = syscall.Madvise(memory, syscall.MADV_HUGEPAGE) // it is only a hint
 }
 
+const canRelease = true
+
+// release reports whether it has given pages back to the system. They then read as zeros.
+func release(pages []byte) bool {
+	return len(pages) > 0 && syscall.Madvise(pages, syscall.MADV_DONTNEED) == nil
+}
+
 // statm stays open, as it is read many times a second.
 var statm = sync.OnceValues(func() (int, error) {
 	return syscall.Open("/proc/self/statm", syscall.O_RDONLY|syscall.O_CLOEXEC, 0)

@@ -18,6 +18,13 @@ func Held() int64 {
 	return mapped - released
 }
 
+// Live returns the bytes that the last collection found in use, and its number.
+func Live() (bytes int64, cycle uint64) {
+	samples := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/cycles/total:gc-cycles"}}
+	metrics.Read(samples)
+	return int64(samples[0].Value.Uint64()), samples[1].Value.Uint64()
+}
+
 func runtimeBytes() (mapped, released int64) {
 	samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
 	metrics.Read(samples)

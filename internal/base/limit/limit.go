@@ -24,7 +24,7 @@ func Context(ctx context.Context, timeout time.Duration, maxMemory int64) (conte
 	if timeout > 0 {
 		ctx, stopTimer = context.WithTimeoutCause(ctx, timeout, ErrTime)
 	}
-	if maxMemory <= 0 && heap.Ceiling() == 0 {
+	if !Memory(maxMemory).Applies() {
 		return ctx, stopTimer
 	}
 	limited, cancel := context.WithCancelCause(ctx)
