@@ -2,6 +2,7 @@ package eval
 
 import (
 	"cmp"
+	"math"
 	"slices"
 )
 
@@ -55,8 +56,26 @@ func (w *worker) enqueue(p *partition, r *Relation, ref uint32) {
 		w.lowest = min(w.lowest, r.stratum)
 	case local.cost != nil:
 		w.push(r.stratum, queued{p, ref, uint16(max(0, min(local.cost(r.readRow(p, ref, local.tuple)), maxCost)))})
-	default:
+	case w.together && w.round.stratum == nil && r.stratum < math.MaxUint16 && r.own == nil && p.listed == 0:
+		// Starting a stratum makes facts everywhere. One entry for each partition
+		// saves memory, and work for the main worker.
+		p.listed = uint16(r.stratum + 1)
+		w.push(r.stratum, queued{partition: p})
+	case int(p.listed) != r.stratum+1:
 		w.push(r.stratum, queued{partition: p, ref: ref})
+	}
+}
+
+// unlist gives entries of their own to the facts that one entry has stood for.
+func (w *worker) unlist(p *partition) {
+	stratum := int(p.listed) - 1
+	p.listed = 0
+	for ref := uint32(1); stratum >= 0 && int(ref) < len(p.words); ref += p.words[ref] >> sizeShift {
+		if header := p.words[ref]; header&(kindMask|pending) == kindRow|pending {
+			if r := w.relations[header&idMask]; r.stratum == stratum && r.preference == nil && w.of(r).cost == nil {
+				w.push(stratum, queued{partition: p, ref: ref})
+			}
+		}
 	}
 }
 
@@ -108,7 +127,12 @@ func (b *backlog) take() queued {
 }
 
 // reset prepares an empty backlog for new facts.
-func (b *backlog) reset() { b.current, b.nodes, b.free = nil, append(b.nodes[:0], listNode{}), 0 }
+func (b *backlog) reset() {
+	if cap(b.nodes) > 1<<16 { // the first round is often far larger than the rest
+		b.nodes, b.ready = nil, nil
+	}
+	b.current, b.nodes, b.free = nil, append(b.nodes[:0], listNode{}), 0
+}
 
 // beginRound starts a round on the cheapest facts of a stratum that has some.
 func (w *worker) beginRound(s *stratum) {

@@ -89,7 +89,7 @@ type Engine struct {
 	team team
 	swap *swapper // nil without Options.Swap
 
-	pass       uint32 // numbers the deletion passes
+	pass       uint16 // numbers the deletion passes; after it wraps, a pass may reach a little further
 	rederiving bool
 	rechecks   map[recheck]struct{}
 	premises   []Fact // scratch

@@ -33,6 +33,8 @@ const (
 	// While it evicts, a round takes in this many further costs, to visit each
 	// partition once and not once for each cost.
 	widerRound = 255
+	// saveReserve is the memory left to whoever stores a snapshot, for its buffers.
+	saveReserve = 192 << 20
 )
 
 type swapper struct {
@@ -131,19 +133,19 @@ func (w *worker) noteGrowth(p *partition, bytes int64) {
 func (w *worker) evictIfDue() {
 	const bytesPerGrain = 512
 	if w.swap != nil && w.grown >= int64(w.options.Grain)*bytesPerGrain {
-		w.evict()
+		w.evict(0)
 	}
 }
 
-// evict moves groups out until the rest fits, or none of this worker's can go.
-func (w *worker) evict() {
+// evict moves groups out until the rest fits with some bytes to spare, or none of this worker's can go.
+func (w *worker) evict(spare int64) {
 	s := w.swap
 	if s == nil {
 		return
 	}
 	s.lock.Lock()
 	s.held, w.grown = s.held+w.grown, 0
-	excess := s.held - s.Room(s.held)
+	excess := s.held + spare - s.Room(s.held)
 	s.lock.Unlock()
 	if w.together {
 		excess /= int64(len(w.team.workers))

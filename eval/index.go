@@ -152,7 +152,7 @@ func (w *worker) addToIndex(p *partition, x *index, row uint32) {
 	var moved uint32
 	switch kind := header & kindMask; {
 	case kind == kindBitmap:
-		p.bitmaps[p.words[set+2]].Add(row)
+		(*p.bitmaps)[p.words[set+2]].Add(row)
 		return
 	case kind == kindRow:
 		moved = w.allocate(p, kindList|2, 4)
@@ -169,8 +169,11 @@ func (w *worker) addToIndex(p *partition, x *index, row uint32) {
 		bitmap := roaring.BitmapOf(p.words[set+1 : set+size]...)
 		bitmap.Add(row)
 		moved = w.allocate(p, kindBitmap, 3)
-		p.words[moved+1], p.words[moved+2] = row, uint32(len(p.bitmaps))
-		p.bitmaps = append(p.bitmaps, bitmap)
+		if p.bitmaps == nil {
+			p.bitmaps = new([]*roaring.Bitmap)
+		}
+		p.words[moved+1], p.words[moved+2] = row, uint32(len(*p.bitmaps))
+		*p.bitmaps = append(*p.bitmaps, bitmap)
 	}
 	p.slots[slot] = p.tag(hash, x.ordinal) | moved
 }

@@ -5,8 +5,8 @@ import "math/bits"
 // maxCost caps costs, so that a queue is a fixed array of buckets.
 const maxCost = 1023
 
-// queued is a pending fact. With no reference, it stands for all those of a
-// partition that is still stored.
+// queued is a pending fact. With no reference, it stands for several of one
+// partition: all, if that is still stored, and otherwise those that have no cost.
 type queued struct {
 	partition *partition
 	ref       uint32

@@ -125,7 +125,7 @@ func (w *worker) work(stratum int) Status {
 			s.best.release(&s.waiting)
 		}
 		w.stats.Rounds++
-		w.evict()
+		w.evict(0)
 		w.beginRound(s)
 	}
 	return Fixpoint
@@ -217,8 +217,9 @@ func (w *worker) join(triggers []*trigger, f Fact, retracting bool) {
 func (w *worker) activate(f Fact) {
 	p, ref := f.partition, f.ref
 	w.ticks = 0
-	if ref == 0 { // a stored partition, whose pending facts join the queue as it loads
-		w.partition(p.id)
+	if ref == 0 {
+		w.partition(p.id) // if it is stored, its pending facts join the queue as it loads
+		w.unlist(p)
 		return
 	}
 	w.evictIfDue()

@@ -124,7 +124,7 @@ func (w *worker) probe(x *index, where *Value, key []*Value, visit rowStep) step
 			}
 			return w.tick(int(header & idMask))
 		}
-		bitmap := p.bitmaps[p.words[set+2]]
+		bitmap := (*p.bitmaps)[p.words[set+2]]
 		current, going = p, true
 		bitmap.Iterate(visitBit)
 		return going && w.tick(int(bitmap.GetCardinality()))

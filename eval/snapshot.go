@@ -58,7 +58,7 @@ func (e *Engine) State(since Revision) (state []byte, changed []Value, err error
 			e.main.partition(Value(id))
 		}
 	}
-	if e.main.err != nil {
+	if e.main.evict(saveReserve); e.main.err != nil {
 		return nil, nil, e.main.err
 	}
 	state = wire.Append(wire.AppendBytes(nil, e.fingerprint()), uint32(e.Symbols.names.Len()))
@@ -119,7 +119,7 @@ func (e *Engine) queuePlaces() []uint32 {
 				var waits bool
 				switch {
 				case f.ref == 0:
-					waits = e.partitions[id] == nil
+					waits = e.partitions[id] == nil || f.partition.listed != 0
 				case f.partition.isEvicted(): // at worst it is loaded for nothing
 					waits = true
 				default:

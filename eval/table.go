@@ -54,14 +54,15 @@ const (
 type partition struct {
 	words       []uint32 // word 0 is unused, so that 0 is no reference
 	slots       []uint32
-	bitmaps     []*roaring.Bitmap
-	built       uint64 // the indexes that exist here, by index.bit
-	present     uint64 // Relation.bit of each relation that has had an indexed row here
-	used        uint32 // slots in use
+	bitmaps     *[]*roaring.Bitmap // nil for most
+	built       uint64             // the indexes that exist here, by index.bit
+	present     uint64             // Relation.bit of each relation that has had an indexed row here
+	used        uint32             // slots in use
 	refMask     uint32
 	id          Value
 	firstQueued uint32 // the head of its list in backlog.nodes
-	pass        uint32 // the last deletion pass that included it
+	pass        uint16 // the last deletion pass that included it
+	listed      uint16 // if not 0, one more than a stratum whose queue has an entry for all its facts
 	rederived   bool   // it is in a worker's rederived
 	shard       bool   // it holds one unpartitioned relation, or a part of one, and id is its worker's
 	dirty       bool   // it has changed since MarkSaved
