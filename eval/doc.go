@@ -17,6 +17,8 @@
 //   - Partitions. With Options.PartitionType, facts that have the same first column
 //     are kept together, which makes joins on that column quick and lets a store
 //     load them separately.
+//   - Cores. With Options.Jobs, a large run is shared among goroutines.
+//   - Memory. With Options.Swap, idle partitions move to a file.
 //
 // # Errors
 //
@@ -30,7 +32,8 @@ package eval
 // (plan.go) and becomes a chain of closures (join.go, compute.go, head.go). The
 // semi-naive loop in run.go then takes one pending fact at a time (agenda.go,
 // bestfirst.go) and runs the plans that start from it. support.go and retract.go
-// keep the facts right under edits.
+// keep the facts right under edits. All of this is done by a worker (worker.go);
+// team.go has several run at once, and evict.go moves partitions out of memory.
 //
 // Facts live in partitions (table.go). An index maps a key to a set of rows
 // that is inline while tiny and a roaring bitmap once large (index.go). Where a

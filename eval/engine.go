@@ -85,9 +85,10 @@ type Engine struct {
 	revision      Revision
 	sets          stable.List[setEntry]
 
-	main *worker // does all the work that is not shared out
-	team team
-	swap *swapper // nil without Options.Swap
+	main   *worker // does all the work that is not shared out
+	team   team
+	inputs inputs
+	swap   *swapper // nil without Options.Swap
 
 	pass       uint16 // numbers the deletion passes; after it wraps, a pass may reach a little further
 	rederiving bool

@@ -180,6 +180,7 @@ func (r *Relation) refusal(tuple []Value) error {
 // After the first Run, it needs Options.Incremental.
 func (r *Relation) Insert(tuple ...Value) {
 	if r.mayEdit(tuple) {
+		r.engine.inputs.add(r, tuple)
 		r.engine.main.insert(r, tuple)
 	}
 }

@@ -81,6 +81,9 @@ func (e *Engine) Run(ctx context.Context, limits Limits) (Status, error) {
 		e.main.fail(errors.New("eval: Run was called while the engine was running"))
 		return Cancelled, e.main.err
 	}
+	if !e.ran {
+		e.fitShards()
+	}
 	e.ran = true
 	e.runState.ctx = ctx
 	defer func() { e.runState.ctx = nil }()

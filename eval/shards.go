@@ -11,13 +11,9 @@ import (
 // of a clause meet in one shard, and where one relation would need two homes it keeps
 // a copy. Facts that are traced or can be retracted stay in one piece.
 
-const (
-	// maxShards bounds the cost of a later join that does not know the home column,
-	// and has to ask every shard.
-	maxShards = 16
-	// Neighbouring values share a shard, as they tend to be joined with each other.
-	maxNeighbourBits = 7
-)
+// maxShards bounds the cost of a later join that does not know the home column,
+// and has to ask every shard.
+const maxShards = 16
 
 func newShard(id int) *partition {
 	p := newPartition(Value(id), 16, 4)
@@ -48,17 +44,52 @@ func (r *Relation) valueIn(p *partition) Value {
 }
 
 func (r *Relation) shard(home int) {
-	options := r.engine.options
-	s := &shards{parts: []*partition{r.own}, neighbourBits: min(bits.Len(uint(options.Grain))-1, maxNeighbourBits)}
-	for len(s.parts) < min(options.Jobs, maxShards) {
+	e := r.engine
+	r.home, r.shards = home, &shards{parts: []*partition{r.own}}
+	for s := r.shards; len(s.parts) < min(e.options.Jobs, maxShards); {
 		s.parts = append(s.parts, newShard(len(s.parts)))
 	}
-	for v := Value(0); len(s.samples) < len(s.parts); v += 1 << s.neighbourBits {
+	r.shards.setNeighbourBits(e.inputs.neighbourBits)
+}
+
+func (s *shards) setNeighbourBits(n int) {
+	s.neighbourBits, s.samples = n, nil
+	for v := Value(0); len(s.samples) < len(s.parts); v += 1 << n {
 		if s.of(v) == len(s.samples) {
 			s.samples = append(s.samples, v)
 		}
 	}
-	r.home, r.shards = home, s
+}
+
+// inputs sums up the facts that Insert has given before the first Run.
+type inputs struct {
+	facts, largest Value
+	inShards       bool // their places rest on neighbourBits
+	// Runs of 1 << neighbourBits values share a shard, as neighbours tend to be joined
+	// with each other. It is the same for all relations.
+	neighbourBits int
+}
+
+func (in *inputs) add(r *Relation, tuple []Value) {
+	in.facts, in.inShards = in.facts+1, in.inShards || r.shards != nil
+	for _, v := range tuple {
+		in.largest = max(in.largest, v)
+	}
+}
+
+// fitShards makes the runs as long as leaves each shard several, judging by the inputs.
+func (e *Engine) fitShards() {
+	const runsPerShard = 16
+	in := &e.inputs
+	if in.inShards || e.options.Jobs == 1 {
+		return
+	}
+	in.neighbourBits = bits.Len(uint(min(in.facts, in.largest)) / uint(2*runsPerShard*min(e.options.Jobs, maxShards)))
+	for _, r := range e.relations {
+		if r.shards != nil {
+			r.shards.setNeighbourBits(in.neighbourBits)
+		}
+	}
 }
 
 func (e *Engine) shardRecursions() {

@@ -65,7 +65,7 @@ func (f *schemeFlags) addMode(cmd *cobra.Command) {
 func (f *schemeFlags) addLimits(cmd *cobra.Command) {
 	fs := cmd.Flags()
 	fs.DurationVar(&f.timeout, "timeout", 0, "give up on a scheme after this `time`, such as 30s or 5m")
-	fs.Var(&f.maxMemory, "max-memory", "give up on a scheme that needs more memory than `size`, such as 4GiB")
+	fs.Var(&f.maxMemory, "max-memory", "give up on a scheme that needs more memory than `size`, such as 4GiB; with --db, move facts to the disk first")
 }
 
 // addJobs registers --jobs. It is no part of a question, so add leaves it out.
