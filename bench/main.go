@@ -43,6 +43,9 @@ func suites() []suite {
 		{"chain", "Long chains of rules", (*bench).chain},
 		{"scale", "A million rules", (*bench).scale},
 		{"resume", "Resuming after an edit", (*bench).resume},
+		{"cores", "One core and two", (*bench).cores},
+		{"eviction", "More facts than fit in memory", (*bench).eviction},
+		{"huge", "Ten million rules", (*bench).huge},
 		{"query", "A goal about one nonterminal", (*bench).query},
 		{"batch", "Batches", (*bench).batch},
 	}
