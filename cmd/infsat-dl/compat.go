@@ -110,10 +110,10 @@ func unknownFlag(e *pflag.NotExistError) error {
 // withCommandHint adds to the error of a line that was probably meant for a subcommand.
 func withCommandHint(root *cobra.Command, args []string, err error) error {
 	for i, arg := range args {
-		if _, statErr := os.Stat(arg); statErr == nil || len(arg) < 2 {
+		if _, statErr := os.Stat(arg); statErr == nil || len(arg) < 2 || strings.HasPrefix(arg, "-") {
 			continue
 		}
-		if isCommand(root, arg) && !strings.HasPrefix(arg, "-") {
+		if isCommand(root, arg) {
 			return usagef("the command %s must come before its flags", arg)
 		}
 		if near := root.SuggestionsFor(arg); i == 0 && len(near) > 0 {
