@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -77,4 +78,37 @@ func TestManualUsesRealFlags(t *testing.T) {
 	if seen == 0 {
 		t.Error("no command was found")
 	}
+}
+
+func TestManualLinks(t *testing.T) {
+	link := regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]*))?\)`) // a colon leaves out the web
+	pages := manualPages(t)
+	anchors := map[string][]string{}
+	for _, p := range pages {
+		anchors[p.path] = p.anchors()
+	}
+	for _, p := range pages {
+		for _, m := range link.FindAllStringSubmatch(p.text, -1) {
+			target := p.path
+			if m[1] != "" {
+				target = filepath.Join(filepath.Dir(p.path), m[1])
+			}
+			if _, err := os.Stat(target); err != nil || m[2] != "" && !slices.Contains(anchors[target], m[2]) {
+				t.Errorf("%s: the link %s leads nowhere", p.name, m[0][1:])
+			}
+		}
+		if readme := pages[len(pages)-1]; p != readme && !strings.Contains(readme.text, "(docs/"+p.name+")") {
+			t.Errorf("the README does not list %s", p.name)
+		}
+	}
+}
+
+// anchors returns the names that GitHub gives to the page's headings.
+func (p manualPage) anchors() []string {
+	punctuation := regexp.MustCompile(`[^\pL\pN _-]`)
+	var names []string
+	for _, m := range regexp.MustCompile(`(?m)^#+ (.*)$`).FindAllStringSubmatch(p.text, -1) {
+		names = append(names, strings.ReplaceAll(punctuation.ReplaceAllString(strings.ToLower(m[1]), ""), " ", "-"))
+	}
+	return names
 }
