@@ -44,7 +44,7 @@ func TestInfSatForm(t *testing.T) {
 		{"", "--json x.inf", exitInfSatError, "", "--json needs the command check"},
 		{"", "chek x.inf", exitInfSatError, "", "did you mean check?"},
 		{"", "--json check x.inf", exitInfSatError, "", "must come before"},
-		{"", "-j 2 x.inf", exitInfSatError, "", "unknown flag -j"},
+		{"", "-j 2 x.inf", exitInfSatError, "", "unknown flag: -j"},
 	} {
 		t.Run(c.args, func(t *testing.T) {
 			invoke(t, c.stdin, strings.Fields(c.args)...).expect(t, c.code, c.stdout, c.stderr)

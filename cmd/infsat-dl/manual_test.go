@@ -39,7 +39,7 @@ var (
 	typedLine   = regexp.MustCompile(`(?m)^(\$ |infsat> |   \.\.\.> )(.*)\n`)
 
 	// figures are what a faster machine or a change of the clauses would alter.
-	figures = regexp.MustCompile(`[\d,]+ (facts?|derived|reused)\b|count is at least \d+|\b(\d+m)?\d[\d.]* ?[mµ]?s\b|"(facts|derived|reused|rounds|seconds)":[\d.e-]+`)
+	figures = regexp.MustCompile(`[\d,]+ (facts?|derived|reused|checks?)\b|count is at least \d+|\b(\d+m)?\d[\d.]* ?[mµ]?s\b|"(facts|derived|reused|rounds|seconds)":[\d.e-]+`)
 )
 
 func must(t *testing.T, err error) {
