@@ -23,6 +23,7 @@ type order struct {
 	letters  int
 	few      uint32 // how many of each rule's first judgments count as new, unseen
 	features *features
+	grace    int // how many more judgments go by their weight alone
 }
 
 // features is shared by the engine's jobs, no two of which work on one rule at a time.
@@ -54,6 +55,10 @@ type lettersSeen struct {
 const (
 	// secondTier is half of the costs that the evaluator tells apart.
 	secondTier = 512
+	// Most runs on a small scheme end within so many judgments, and sooner if the light
+	// ones go first whether new or not. A run that follows calls is known to be longer.
+	fewRules = 500
+	shortRun = 8000
 	// In a large scheme a rule's first judgments all count as new. That blurs the
 	// order a little, and spares most rules their table of features.
 	manyRules    = 2000
@@ -64,6 +69,8 @@ func newOrder(s *scheme.Scheme, table *types.Table, seen *features) *order {
 	o := &order{table: table, letters: len(s.Letters), features: seen}
 	if len(s.Rules) > manyRules {
 		o.few = fewJudgments
+	} else if len(s.Rules) < fewRules && table.Mode().Flow != types.Calls {
+		o.grace = shortRun
 	}
 	return o
 }
@@ -86,7 +93,7 @@ func (o *order) cost(judged []value) int {
 	for binding := range o.table.Requirements(env) {
 		isNew = r.see(node, binding, uint8(own), uint8(offered)) || isNew
 	}
-	if isNew {
+	if o.grace = max(o.grace-1, 0); isNew || o.grace > 0 {
 		return cost
 	}
 	return secondTier + cost + o.lacking(typ, env, own)

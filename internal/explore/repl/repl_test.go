@@ -154,7 +154,7 @@ func (c *impatient) Err() error {
 
 func TestMemoryLimitEndsOnlyTheGoal(t *testing.T) {
 	d := start(t, check.Options{})
-	d.say(":limit memory 24MiB", "24 MiB")
+	d.say(":limit memory 96MiB", "96 MiB")
 	d.say("n(0). n(X + 1) :- n(X). ?- n(-1).", "the memory limit was reached")
 	d.say("?- 1 < 2.", "yes")
 }
