@@ -43,6 +43,7 @@ func suites() []suite {
 		{"chain", "Long chains of rules", (*bench).chain},
 		{"scale", "A million rules", (*bench).scale},
 		{"resume", "Resuming after an edit", (*bench).resume},
+		{"edits", "Edits to a million rules", (*bench).largeEdits},
 		{"cores", "One core and two", (*bench).cores},
 		{"eviction", "More facts than fit in memory", (*bench).eviction},
 		{"huge", "Ten million rules", (*bench).huge},

@@ -77,7 +77,7 @@ func (a *Analysis) advance(ctx context.Context, goal Goal, until int64) (Outcome
 func (a *Analysis) limits(goal Goal, until int64) eval.Limits {
 	limits := eval.Limits{Firings: min(a.due, a.engine.Stats().Firings+min(maxSlice, until-a.work()))}
 	if a.resumed {
-		limits.Removals = a.before.Removed + max(fewFacts, a.before.Facts/8)
+		limits.Removals = a.before.Removed + max(fewFacts, a.before.Facts/retractedShare)
 	}
 	if goal.MaxRounds > 0 {
 		limits.Rounds = a.before.Rounds + min(goal.MaxRounds, 1<<62)

@@ -75,10 +75,10 @@ const (
 	fewRules    = 8
 	fewOutdated = 500 // rules
 	fewFacts    = 10_000
-	// Retracting a fact takes several times as long as deriving it, and it does not
+	// Retracting a fact takes at least as long as deriving it, and it does not
 	// show in advance how many will follow. Giving up at this share of them keeps
 	// the time that is lost small beside that of deriving them all.
-	retractedShare = 32
+	retractedShare = 16
 )
 
 // canResume is also false once the IDs that edits have left unused outweigh the rest.
