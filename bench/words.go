@@ -13,8 +13,8 @@ import (
 	"infsat-dl/check"
 )
 
-// hardClosures are those that a script around check --each gave up on, each over up to
-// five of its unary terminals.
+// hardClosures have many rounds, large schemes or long runs. Each is over up to five of
+// its scheme's unary terminals.
 var hardClosures = [][2]string{
 	{"TRecS/Yes/merge.hrs", "left,right,aI,bI,endI"},
 	{"TRecS/Yes/merge2.hrs", "left,right,aI,bI,endI"},
