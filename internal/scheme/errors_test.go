@@ -133,8 +133,8 @@ func TestRulesOfOneNonterminalMustAgree(t *testing.T) {
 
 func TestOptionErrors(t *testing.T) {
 	for want, opts := range map[string]scheme.Options{
-		"name terminals with --count or --each, or run survey to count each in turn; the terminals are stop, tick":                {},
-		`--count: "tik" is not a terminal; the terminals are stop, tick; did you mean tick?`: count("tik"),
+		"name terminals with --count or --each, or run survey to count each in turn; the terminals are stop, tick": {},
+		`--count: "tik" is not a terminal; the terminals are stop, tick; did you mean tick?`:                       count("tik"),
 		`--count: "x" is not`:     count("x"),
 		`--tree: "S" is not`:      {Count: []string{"tick"}, Tree: []string{"S"}},
 		`--each: "\x1b" is not`:   {Each: []string{"\x1b"}},
