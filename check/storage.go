@@ -18,6 +18,7 @@ import (
 	"infsat-dl/compile"
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis"
+	"infsat-dl/internal/base/limit"
 	"infsat-dl/internal/base/paged"
 	"infsat-dl/internal/scheme"
 	"infsat-dl/persist"
@@ -30,6 +31,8 @@ const edition = 2
 const (
 	// A checkpoint is due after this long, and after eight times what the last one took.
 	checkpointEvery = 5 * time.Second
+	// A checkpoint is left out when its buffers could end the run at the limit on memory.
+	checkpointRoom = 160 << 20
 	// How long a save waits for a shared store once its context has ended.
 	lastWait = 2 * time.Second
 )
@@ -243,7 +246,10 @@ func (s *storage) checkpoint(ctx context.Context) error {
 		return nil
 	}
 	started := time.Now()
-	err := s.write(ctx)
+	var err error
+	if limit.Memory(s.options.MaxMemory).Fits(checkpointRoom) {
+		err = s.write(ctx)
+	}
 	s.due = time.Now().Add(max(checkpointEvery, 8*time.Since(started)))
 	return err
 }

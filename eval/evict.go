@@ -30,6 +30,8 @@ const (
 	// between such groups would otherwise all but stop.
 	largeGroup    = 1 << 20 // bytes
 	maxLargeLoads = 32
+	// So does one that has this share of all that is held, as moving it takes two more copies.
+	largestShare = 8
 	// While it evicts, a round takes in this many further costs, to visit each
 	// partition once and not once for each cost.
 	widerRound = 255
@@ -145,7 +147,7 @@ func (w *worker) evict(spare int64) {
 	}
 	s.lock.Lock()
 	s.held, w.grown = s.held+w.grown, 0
-	excess := s.held + spare - s.Room(s.held)
+	held, excess := s.held, s.held+spare-s.Room(s.held)
 	s.lock.Unlock()
 	if w.together {
 		excess /= int64(len(w.team.workers))
@@ -154,7 +156,7 @@ func (w *worker) evict(spare int64) {
 		if w.hand++; w.hand >= len(s.groups) {
 			w.hand = 0
 		}
-		if w.mayEvict(w.hand) {
+		if w.mayEvict(w.hand, held) {
 			w.moveOut(w.hand)
 		}
 	}
@@ -164,7 +166,7 @@ func (w *worker) evict(spare int64) {
 }
 
 // mayEvict also takes a group's second chance.
-func (w *worker) mayEvict(index int) bool {
+func (w *worker) mayEvict(index int, held int64) bool {
 	s := w.swap
 	if w.together && w.team.ownerOfValue(Value(index<<s.groupBits)) != w.id {
 		return false
@@ -174,7 +176,13 @@ func (w *worker) mayEvict(index int) bool {
 		g.used = false
 		return false
 	}
-	return (g.loads < maxLargeLoads || g.extent.size < largeGroup) &&
+	size := int64(0)
+	for _, p := range w.partitionsOf(index) {
+		if p != nil {
+			size += p.bytes()
+		}
+	}
+	return (size < largeGroup || g.loads < maxLargeLoads && size < held/largestShare) &&
 		!slices.ContainsFunc(w.pinned, func(id Value) bool { return int(id>>s.groupBits) == index })
 }
 
