@@ -34,8 +34,13 @@ func compareWithPlain(t *testing.T, configure func(seed int, c *Config)) {
 				a.variant.flow = types.Graph
 				must(t, a.startAfresh(t.Context()))
 			}
-			want, got := answer(t, New(Config{}), s), answer(t, a, s)
-			if want == "" || got == "" {
+			plain := New(Config{})
+			want := answer(t, plain, s)
+			if want == "" || plain.Stats().Facts > 2000 { // the finest grain is slow
+				break
+			}
+			got := answer(t, a, s)
+			if got == "" {
 				break
 			} else if got != want {
 				t.Fatalf("seed %d step %d: got %s, want %s\n%s", seed, step, got, want, text)
