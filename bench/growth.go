@@ -48,10 +48,8 @@ func (b *bench) scale() error {
 	if err != nil {
 		return err
 	}
-	small, large := samples[0], samples[1]
-	space := float64(large.peak) / float64(small.peak)
-	target("Ten times the input costs at most 13× the time", large.ratioText(small), large.ratio(small) <= 13)
-	target("Ten times the input costs at most 11× the memory", times(space), space <= 11)
+	large := samples[1]
+	tenfoldTargets(samples[0], large)
 	target("The larger stays under 4 GiB", memory(large.peak), large.peak < 4*gib)
 	endTable()
 	return nil
@@ -70,4 +68,30 @@ func (b *bench) fixpoints(names []string, trials []trial) ([]sample, error) {
 	}
 	targets()
 	return samples, nil
+}
+
+// clients shows how the cost grows when many rules share a few higher-order ones.
+func (b *bench) clients() error {
+	var names []string
+	var trials []trial
+	for _, clients := range []int{16_000, 160_000} {
+		file := b.path(fmt.Sprintf("clients-%d.inf", clients))
+		if err := writeClients(file, clients); err != nil {
+			return err
+		}
+		names, trials = append(names, count(clients)+" clients of one library"), append(trials, b.maxChecker("2", "--full", file))
+	}
+	samples, err := b.fixpoints(names, trials)
+	if err != nil {
+		return err
+	}
+	tenfoldTargets(samples[0], samples[1])
+	endTable()
+	return nil
+}
+
+func tenfoldTargets(small, large sample) {
+	space := float64(large.peak) / float64(small.peak)
+	target("Ten times the input costs at most 13× the time", large.ratioText(small), large.ratio(small) <= 13)
+	target("Ten times the input costs at most 11× the memory", times(space), space <= 11)
 }

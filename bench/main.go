@@ -42,6 +42,7 @@ func suites() []suite {
 		{"routes", "Shortest paths by subsumption", (*bench).routes},
 		{"chain", "Long chains of rules", (*bench).chain},
 		{"scale", "A million rules", (*bench).scale},
+		{"clients", "Rules that share a library", (*bench).clients},
 		{"resume", "Resuming after an edit", (*bench).resume},
 		{"edits", "Edits to a million rules", (*bench).largeEdits},
 		{"cores", "One core and two", (*bench).cores},

@@ -114,7 +114,9 @@ func (b *planner) join(l *literal) link {
 		values = b.setValues(l)
 	}
 	skip := b.skipsTrigger(l)
-	mayLeave := w.swap != nil && r.own == nil && where != b.home.value
+	// The first fact's partition is pinned already, unless that fact is in a shard.
+	pinned := where == b.home.value && b.first != nil && b.first.relation.own == nil
+	mayLeave := w.swap != nil && r.own == nil && !pinned
 
 	return func(next step) step {
 		var set *intSet

@@ -77,7 +77,7 @@ func TestCheckFlagsAndExitCodes(t *testing.T) {
 		{boundedText, "-", exitOK, "<stdin>: bounded\n  There is no productive cycle, and the scheme is safe.\n  The largest count is 2.", ""},
 		{boundedText, "--json -", exitOK, `{"file":"<stdin>","verdict":"bounded","reason":"safe","max":"2","safe":true,"order":0,"rules":2,"stats":{"facts":`, ""},
 		{boundedText, "--count b -", exitOK, ": unbounded", ""},
-		{boundedText, "--tree b -", exitOK, "The largest count is 0.", ""},
+		{boundedText, "--tree b -", exitOK, "There is no finite outcome", ""},
 		{boundedText, "--each a,b -", exitOK, "grow together: {b}.", ""},
 		{boundedText, "--expect bounded -", exitOK, ": bounded", ""},
 		{unboundedText, "--expect bounded -", exitUnexpected, ": unbounded", "expected bounded"},
