@@ -83,6 +83,8 @@ func (s *Session) findOutcome(ctx context.Context, options WitnessOptions, furth
 		return s.boundedOutcome(ctx, options, further)
 	case options.Max:
 		return nil, s.noWitness("is unbounded, so no outcome is the largest")
+	case options.AtLeast == 0:
+		return s.smallOutcome(ctx, options.MaxSteps)
 	}
 	found := s.last.outcome
 	proof, err := evidence.Find(found.Growth, found.Root)
@@ -118,3 +120,17 @@ func (w *Witness) WriteText(out io.Writer) error { return w.outcome.WriteText(ou
 
 // WriteJSON writes the object that "infsat-dl witness --json" prints.
 func (w *Witness) WriteJSON(out io.Writer) error { return w.outcome.WriteJSON(out) }
+
+// smallOutcome returns the outcome of the smallest productive derivation that the check
+// of an unbounded scheme has found. It need not go near a cycle.
+func (s *Session) smallOutcome(ctx context.Context, maxSteps int64) (*witness.Outcome, error) {
+	growth, err := s.analysis.Growth(ctx)
+	if err != nil {
+		return nil, err
+	}
+	derivation, err := evidence.Smallest(ctx, growth.Graph, 1, 0, 0)
+	if err != nil {
+		return nil, err
+	}
+	return witness.Reduce(ctx, growth.Graph.Scheme, derivation, maxSteps)
+}
