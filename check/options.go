@@ -82,9 +82,7 @@ func (o Options) reading() scheme.Options {
 
 // config returns the configuration for facts that are never edited. Its error is a mistake in a pattern.
 func (o Options) config() (config analysis.Config, err error) {
-	if config.Sets, config.Jobs = len(o.Each) > 0, o.Jobs; o.Jobs <= 0 {
-		config.Jobs = runtime.GOMAXPROCS(0)
-	}
+	config.Sets, config.Jobs = len(o.Each) > 0, o.jobs()
 	if o.Exact {
 		config.Without = analysis.Pruning
 	}
@@ -94,4 +92,11 @@ func (o Options) config() (config analysis.Config, err error) {
 
 func (o Options) selection() words.Selection {
 	return words.Selection{Prefixes: o.Prefixes, Within: o.Within, Outside: o.Outside}
+}
+
+func (o Options) jobs() int {
+	if o.Jobs <= 0 {
+		return runtime.GOMAXPROCS(0)
+	}
+	return o.Jobs
 }

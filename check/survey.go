@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"infsat-dl/internal/analysis"
 	"infsat-dl/internal/scheme"
 )
 
@@ -14,7 +15,8 @@ import (
 type SurveyOptions struct {
 	// Options are those of a check, and their limits hold for the whole survey. Count,
 	// Each, AtMost, Full and Certificate must not be set, and Progress is not called. A
-	// store keeps the rows, so that a survey of the same text goes on from them.
+	// store keeps the rows, so that a survey of the same text goes on from them. On a
+	// small scheme with no MaxMemory, Jobs terminals are checked side by side.
 	Options
 	// Report, if set, is called now and then during a long survey, with how many of
 	// the terminals are settled.
@@ -42,13 +44,15 @@ func Survey(ctx context.Context, name string, text []byte, options SurveyOptions
 	defer stop()
 	reading := o.reading()
 	reading.CountNothing = true
-	read, err := scheme.Read(ctx, name, text, reading)
+	readAgain := func(ctx context.Context) (*scheme.Scheme, error) { return scheme.Read(ctx, name, text, reading) }
+	read, err := readAgain(ctx)
 	if endedBy(ctx, err) {
 		return nil, stoppedBy(ctx)
 	} else if err != nil {
 		return nil, located(err)
 	}
 	s := newSurvey(read, options)
+	s.readAgain = readAgain
 	if _, err := s.warnings(); err != nil {
 		return nil, err
 	}
@@ -73,6 +77,11 @@ type survey struct {
 	options SurveyOptions
 	scheme  *scheme.Scheme
 	blank   Result // what needs no facts
+	// jobs is how many terminals are checked side by side. Each job marks its terminal
+	// in a scheme of its own, and the first has the one above.
+	jobs      int
+	schemes   []*scheme.Scheme
+	readAgain func(context.Context) (*scheme.Scheme, error)
 	// results holds what is known of each terminal of the scheme, and settled whether
 	// that is all that its own check would find.
 	results []Result
@@ -92,6 +101,10 @@ func newSurvey(read *scheme.Scheme, options SurveyOptions) *survey {
 	blank.File = read.File
 	n := len(read.Terminals)
 	s := &survey{options: options, scheme: read, blank: blank, results: slices.Repeat([]Result{blank}, n), settled: make([]bool, n), reported: time.Now()}
+	// A large scheme uses the cores within each check, and a limit on memory is for one check.
+	if s.jobs, s.schemes = 1, []*scheme.Scheme{read}; !analysis.UsesJobs(read) && options.MaxMemory <= 0 {
+		s.jobs = options.jobs()
+	}
 	for i, t := range read.Terminals {
 		if s.settled[i] = t.Synthetic; !t.Synthetic {
 			s.terminals = append(s.terminals, int32(i))

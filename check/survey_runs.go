@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"infsat-dl/internal/analysis"
 	"infsat-dl/internal/evidence"
 )
@@ -36,11 +38,11 @@ func (s *survey) run(ctx context.Context, checkpoint func() error) error {
 		s.suspects = s.unsettled(s.suspects)
 		switch group := s.unsettled(groups[0]); {
 		case len(s.suspects) > 0:
-			err = s.checkAlone(ctx, s.suspects[0])
+			err = s.checkAlone(ctx, s.nextSuspects())
 		case len(group) == 0:
 			groups = groups[1:]
 		case len(group) == 1:
-			err = s.checkAlone(ctx, group[0])
+			err = s.checkAlone(ctx, s.nextSingles(groups))
 		default:
 			before := s.open
 			if err = s.checkTogether(ctx, group); s.open == before && len(s.unsettled(s.suspects)) == 0 {
@@ -64,21 +66,75 @@ func split(group []int32) [][]int32 {
 	return [][]int32{group[:len(group)/2], group[len(group)/2:]}
 }
 
-// sessionFor returns a session that counts some terminals. It has no store to close.
-func (s *survey) sessionFor(terminals ...int32) *Session {
+// nextSuspects returns the first suspect, and for the other jobs the last ones, which
+// the first is least likely to settle.
+func (s *survey) nextSuspects() []int32 {
+	next := []int32{s.suspects[0]}
+	for _, terminal := range slices.Backward(s.suspects) {
+		if len(next) < s.jobs && !slices.Contains(next, terminal) {
+			next = append(next, terminal)
+		}
+	}
+	return next
+}
+
+// nextSingles returns, for each job, a terminal that is the last open one of its group.
+func (s *survey) nextSingles(groups [][]int32) []int32 {
+	var next []int32
+	for i := 0; i < len(groups) && len(next) < s.jobs; i++ {
+		if group := s.unsettled(groups[i]); len(group) == 1 {
+			next = append(next, group[0])
+		}
+	}
+	return next
+}
+
+// sessionFor returns a session for one job that counts some terminals. It has no store to close.
+func (s *survey) sessionFor(job int, terminals ...int32) *Session {
 	o := s.options.Options
-	o.Once, o.Store, o.Progress = true, "", func(Stats) { s.report() }
+	if o.Once, o.Store, o.Progress = true, "", nil; job == 0 {
+		o.Progress = func(Stats) { s.report() }
+	}
 	session := NewSession(o)
-	s.scheme.Recount(terminals)
-	session.analysis.Set(s.scheme)
+	s.schemes[job].Recount(terminals)
+	session.analysis.Set(s.schemes[job])
 	return session
 }
 
-// checkAlone is the terminal's own check.
-func (s *survey) checkAlone(ctx context.Context, terminal int32) error {
-	session, result := s.sessionFor(terminal), s.blank
-	if err := session.decide(ctx, &result, time.Now()); err != nil {
+// checkAlone runs each terminal's own check, side by side. The first runs on the
+// caller's goroutine, which is the one that reports progress.
+func (s *survey) checkAlone(ctx context.Context, terminals []int32) error {
+	for len(s.schemes) < len(terminals) {
+		again, err := s.readAgain(ctx)
+		if err != nil {
+			return err
+		}
+		s.schemes = append(s.schemes, again)
+	}
+	sessions, results := make([]*Session, len(terminals)), slices.Repeat([]Result{s.blank}, len(terminals))
+	run := func(job int) error {
+		sessions[job] = s.sessionFor(job, terminals[job])
+		return sessions[job].decide(ctx, &results[job], time.Now())
+	}
+	var others errgroup.Group
+	for job := 1; job < len(terminals); job++ {
+		others.Go(func() error { return run(job) })
+	}
+	if err := errors.Join(run(0), others.Wait()); err != nil {
 		return err
+	}
+	for job, terminal := range terminals {
+		if err := s.settleAlone(ctx, terminal, sessions[job], results[job]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// settleAlone takes in a terminal's own check, unless another has settled it meanwhile.
+func (s *survey) settleAlone(ctx context.Context, terminal int32, session *Session, result Result) error {
+	if s.settled[terminal] {
+		return nil
 	}
 	outcome := session.analysis.Outcome()
 	if outcome.Cancelled && !outcome.Unbounded {
@@ -104,7 +160,7 @@ func (s *survey) checkAlone(ctx context.Context, terminal int32) error {
 
 // checkTogether settles what one run can of some terminals.
 func (s *survey) checkTogether(ctx context.Context, group []int32) error {
-	session, started, o := s.sessionFor(group...), time.Now(), s.options.Options
+	session, started, o := s.sessionFor(0, group...), time.Now(), s.options.Options
 	a, budget := session.analysis, max(groupFacts+groupFactsPerNode*int64(s.scheme.Size()), 2*s.boundedFacts)
 	pause := func() error {
 		if s.report(); a.Stats().Facts > budget {

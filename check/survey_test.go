@@ -228,7 +228,7 @@ Pair x = first (second x).
 Once x = once x.
 %ENDG`
 	var got []string
-	for _, row := range surveyed(t, text, check.Options{}) {
+	for _, row := range surveyed(t, text, check.Options{Jobs: 1}) { // with more, second may get a check of its own
 		if got = append(got, row.Terminal+" "+string(row.Verdict)+row.Max); row.Terminal == "second" {
 			got = append(got, row.Explanation[len(row.Explanation)-1])
 		}

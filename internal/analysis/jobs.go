@@ -6,11 +6,15 @@ import (
 	"infsat-dl/eval"
 	"infsat-dl/internal/analysis/derivation"
 	"infsat-dl/internal/analysis/types"
+	"infsat-dl/internal/scheme"
 )
 
 // rulesForJobs is the size from which a scheme gets several jobs. The hard questions
 // that are smaller depend on the order of their judgments, which one job keeps.
 const rulesForJobs = 4096
+
+// UsesJobs reports whether a scheme is large enough for several jobs to work on it.
+func UsesJobs(s *scheme.Scheme) bool { return len(s.Rules) >= rulesForJobs }
 
 // setResources gives an engine its jobs and its place to swap.
 func (a *Analysis) setResources(options *eval.Options) {
@@ -21,7 +25,7 @@ func (a *Analysis) setResources(options *eval.Options) {
 	case a.config.WrapFunctor != nil: // it would miss the other jobs' functors
 	case a.config.Eager:
 		options.Jobs, options.Grain = a.config.Jobs, 1
-	case len(a.scheme.Rules) >= rulesForJobs:
+	case UsesJobs(a.scheme):
 		options.Jobs = a.config.Jobs
 	}
 }
