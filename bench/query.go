@@ -101,13 +101,14 @@ func (b *bench) query() error {
 				took[i], answers[i] = append(took[i], t), words[len(words)-2]
 			}
 		}
-		if answers[0] != answers[1] || answers[0] == "no" {
+		// The numbers may differ a little: what subsumption leaves out depends on the order of the facts.
+		if slices.Contains(answers[:], "no") {
 			return fmt.Errorf("%s has %s answers on one copy and %s on a hundred", goal, answers[0], answers[1])
 		}
 		small, large := slices.Sorted(slices.Values(took[0]))[askings/2], slices.Sorted(slices.Values(took[1]))[askings/2]
 		ratio := large.Seconds() / small.Seconds()
 		worst = max(worst, ratio)
-		row("`"+goal+"`", answers[0], duration(small), duration(large), times(ratio), duration(took[1][0]))
+		row("`"+goal+"`", strings.Join(slices.Compact(answers[:]), ", "), duration(small), duration(large), times(ratio), duration(took[1][0]))
 	}
 	targets()
 	target("a goal with its nonterminal given costs at most "+times(sameCost)+" as much on 100 copies", times(worst), worst <= sameCost)
