@@ -14,11 +14,7 @@ func (b *bench) corpus() error {
 	if err != nil {
 		return err
 	}
-	zip, err := findEntry(entries, "benchmark/mochi/zip.inf")
-	if err != nil {
-		return err
-	}
-	yardstick, err := b.median(b.infsat(zip, false))
+	yardstick, err := b.yardstick()
 	if err != nil {
 		return err
 	}

@@ -46,6 +46,19 @@ func (b *bench) infsat(e entry, noftty bool) trial {
 	}
 }
 
+// yardstick gives InfSat's time on zip.inf, which other times are held against.
+func (b *bench) yardstick() (sample, error) {
+	entries, err := b.entries("infsat")
+	if err != nil {
+		return sample{}, err
+	}
+	zip, err := findEntry(entries, "benchmark/mochi/zip.inf")
+	if err != nil {
+		return sample{}, err
+	}
+	return b.median(b.infsat(zip, false))
+}
+
 // recorded gives a sample of no time at all where nothing was recorded.
 func recorded(e entry, column string) (sample, error) {
 	text, cutShort := strings.CutPrefix(e.columns[column], ">")

@@ -24,15 +24,7 @@ type answer struct {
 
 // questions asks about every terminal of the published schemes, and about sets of them.
 func (b *bench) questions() error {
-	entries, err := b.entries("infsat")
-	if err != nil {
-		return err
-	}
-	zip, err := findEntry(entries, "benchmark/mochi/zip.inf")
-	if err != nil {
-		return err
-	}
-	yardstick, err := b.median(b.infsat(zip, false))
+	yardstick, err := b.yardstick()
 	if err != nil {
 		return err
 	}
@@ -46,7 +38,8 @@ func (b *bench) questions() error {
 	slowest, largest := map[string]answer{}, answer{}
 	tables := []string{"hrs/questions.tsv", "../cases/counts/expected.tsv", "hrs/questions-each.tsv"}
 	for _, table := range tables {
-		if entries, err = b.table(table); err != nil {
+		entries, err := b.table(table)
+		if err != nil {
 			return err
 		}
 		answers := make([][]answer, len(programs))

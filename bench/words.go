@@ -27,15 +27,7 @@ var hardClosures = [][2]string{
 
 // words measures questions under prefixes and patterns, and downward closures.
 func (b *bench) words() error {
-	entries, err := b.entries("infsat")
-	if err != nil {
-		return err
-	}
-	zip, err := findEntry(entries, "benchmark/mochi/zip.inf")
-	if err != nil {
-		return err
-	}
-	yardstick, err := b.median(b.infsat(zip, false))
+	yardstick, err := b.yardstick()
 	if err != nil {
 		return err
 	}
