@@ -13,8 +13,8 @@ const (
 	copiesFactor = 5
 	// A larger count than this suggests a tower, which no number of copies reaches.
 	largeCount = 1 << 32
-	// A scheme with no recursion has its verdict once it is read. This much work, some
-	// two milliseconds, holds that up little even beside the start of a process.
+	// A scheme with no recursion has its verdict once it is read. This much work holds
+	// that up by less than the start of a process takes.
 	nonRecursiveBudget = 4000
 	// The verdict on an unsafe scheme is worth about a second more than a maximum is.
 	unsafeBudget = 2_000_000

@@ -43,7 +43,7 @@ type Mode struct {
 	Forget         Forget
 }
 
-// FirstMode returns the mode that a check of a scheme starts in. With exact, it is
+// FirstMode returns the mode that most checks of a scheme start in. With exact, it is
 // the paper's type system.
 func FirstMode(s *scheme.Scheme, exact bool) Mode {
 	return Mode{Linear: !exact && AllowsLinear(s), Subsumption: !exact, Compatible: !exact, LightFirst: true, NewFirst: true}
