@@ -7,10 +7,10 @@ import (
 	"infsat-dl/internal/base/wire"
 )
 
-// A partition is encoded as its living rows, in order, and then the firings of
-// the traced ones, each after its length and whether another follows. A local
-// premise is the number of its row. Indexes are left out, and are built again
-// when a join needs them.
+// A partition's main part is the list of its chunks, its other living rows, in order,
+// and then the firings of the traced ones, each after its length and whether another
+// follows. A local premise is the number of its row. A chunk has rows alone. Indexes
+// are left out, and are built again when a join needs them.
 
 const (
 	lifeShift = 17
@@ -44,6 +44,7 @@ type encoder struct {
 	rows    []uint32
 	numbers []uint32 // of rows, by reference
 	firings []uint32
+	out     []byte
 
 	image  []uint32 // of the evicted group that was read last
 	extent extent
@@ -51,43 +52,68 @@ type encoder struct {
 
 var encoders = sync.Pool{New: func() any { return new(encoder) }}
 
-// AppendPartition appends the encoding of a partition that State has just
-// listed. Several calls may run at once, while nothing else uses the engine.
-func (e *Engine) AppendPartition(out []byte, id Value) ([]byte, error) {
+// EncodePartition encodes a partition that State has just listed, and returns how
+// many parts it now has: one, unless it is large. It passes each part to write, which
+// must not keep the bytes, except those that Restore's load has not yet been asked
+// for. Several calls may run at once, while nothing else uses the engine.
+func (e *Engine) EncodePartition(id Value, write func(part int, data []byte)) (parts int, err error) {
 	c, p := encoders.Get().(*encoder), e.partitions[id]
 	defer encoders.Put(c)
 	if !p.isEvicted() {
-		return c.encode(e, out, p), nil
+		return c.encode(e, p, write), nil
 	}
 	// Neighbours are mostly asked for in turn, so the image is kept.
 	if x := e.swap.groupOf(id).extent; x != c.extent {
 		image, err := e.swap.file.read(x, c.image)
 		if err != nil {
 			c.extent = extent{}
-			return out, err
+			return 0, err
 		}
 		c.image, c.extent = image, x
 	}
 	e.swap.eachInImage(c.image, func(i int, words, _ []uint32, _ int) {
 		if i == int(id)%(1<<e.swap.groupBits) {
-			out = c.encode(e, out, &partition{words: words})
+			parts = c.encode(e, &partition{id: id, words: words, lacksChunks: p.lacksChunks}, write)
 		}
 	})
-	return out, nil
+	return parts, nil
 }
 
-func (c *encoder) encode(e *Engine, out []byte, p *partition) []byte {
+func (c *encoder) encode(e *Engine, p *partition, write func(part int, data []byte)) (parts int) {
 	words := p.words
 	c.rows, c.numbers = c.rows[:0], slices.Grow(c.numbers[:0], len(words))[:len(words)]
 	for ref := uint32(1); int(ref) < len(words); ref += words[ref] >> sizeShift {
 		if words[ref]&kindMask == kindRow && words[ref]&alive != 0 {
-			c.numbers[ref] = uint32(len(c.rows))
 			c.rows = append(c.rows, ref)
 		}
 	}
-	out = wire.Append(out, uint32(len(c.rows)))
+	cut, dealt := e.planChunks(p, c.rows), [][]uint32{c.rows}
+	if cut != nil {
+		dealt = cut.deal(e, p, c.rows)
+	}
+	for part := 1; part < len(dealt); part++ {
+		if !cut.missing[part] {
+			c.out = e.appendRows(c.out[:0], words, dealt[part])
+			write(part, c.out)
+		}
+	}
+	c.out = e.appendRows(cut.appendTo(c.out[:0]), words, dealt[0])
+	for number, ref := range dealt[0] {
+		c.numbers[ref] = uint32(number)
+	}
+	for _, ref := range dealt[0] {
+		if r := e.relations[words[ref]&idMask]; r.traced {
+			c.out = c.encodeFirings(e, c.out, p, words[ref+r.firingsAt])
+		}
+	}
+	write(0, c.out)
+	return len(dealt)
+}
+
+func (e *Engine) appendRows(out []byte, words, rows []uint32) []byte {
+	out = wire.Append(out, uint32(len(rows)))
 	rank := uint32(0)
-	for _, ref := range c.rows {
+	for _, ref := range rows {
 		row := words[ref:]
 		r := e.relations[row[0]&idMask]
 		state := r.stateOf(row)
@@ -103,11 +129,6 @@ func (c *encoder) encode(e *Engine, out []byte, p *partition) []byte {
 		if row[0]&visible != 0 && r.recursive {
 			step := int32(row[r.rankAt] - rank)
 			out, rank = wire.Append(out, uint32(step<<1^step>>31)), row[r.rankAt]
-		}
-	}
-	for _, ref := range c.rows {
-		if r := e.relations[words[ref]&idMask]; r.traced {
-			out = c.encodeFirings(e, out, p, words[ref+r.firingsAt])
 		}
 	}
 	return out
@@ -142,10 +163,33 @@ func (c *encoder) encodeFirings(e *Engine, out []byte, p *partition, firing uint
 
 func (w *worker) decode(p *partition, data []byte) error {
 	in := wire.NewReader(data)
-	rows := make([]uint32, in.Count())
-	p.reserve(12*len(rows)+16, len(rows)+4)
+	cut := w.readChunks(in)
+	count := in.Count()
+	p.reserve(12*count+16, count+4)
 	w.noteGrowth(p, p.bytes())
-	rank := uint32(0)
+	rows := w.decodeRows(p, in, count)
+	if in.Failed() {
+		return in.Err()
+	}
+	for _, ref := range rows {
+		r := w.relations[p.words[ref]&idMask]
+		for more := r.traced; more; {
+			code := in.Below((maxRecord - 1) << 1)
+			if more = code&1 != 0; code >= 2 {
+				w.decodePremises(in, w.newFiring(p, r, ref, code>>1-1), rows)
+			}
+		}
+	}
+	if cut != nil && !in.Failed() {
+		w.awaitChunks(p, cut)
+	}
+	return in.Err()
+}
+
+// decodeRows adds rows to a partition, and returns their references.
+func (w *worker) decodeRows(p *partition, in *wire.Reader, count int) []uint32 {
+	rows, rank := make([]uint32, count), uint32(0)
+	var columns []Value // not the worker's scratch, which a join may be using
 	for i := range rows {
 		code := in.Below(len(w.relations) << 1)
 		r := w.relations[code>>1]
@@ -154,12 +198,12 @@ func (w *worker) decode(p *partition, data []byte) error {
 			state = rowState{in.Next() << lifeShift & kept, in.Next(), in.Next()}
 		}
 		flags := state.flags
-		columns := w.of(r).key[:len(r.stored)]
+		columns = slices.Grow(columns[:0], len(r.stored))[:len(r.stored)]
 		for c := range columns {
 			columns[c] = in.Next()
 		}
 		if in.Failed() {
-			return in.Err()
+			return nil
 		}
 		rows[i] = w.intern(p, r, hashOf(r.seed, columns), columns)
 		row := p.words[rows[i]:]
@@ -179,16 +223,7 @@ func (w *worker) decode(p *partition, data []byte) error {
 			w.enqueue(p, r, rows[i])
 		}
 	}
-	for _, ref := range rows {
-		r := w.relations[p.words[ref]&idMask]
-		for more := r.traced; more; {
-			code := in.Below((maxRecord - 1) << 1)
-			if more = code&1 != 0; code >= 2 {
-				w.decodePremises(in, w.newFiring(p, r, ref, code>>1-1), rows)
-			}
-		}
-	}
-	return in.Err()
+	return rows
 }
 
 func (e *Engine) decodePremises(in *wire.Reader, words, rows []uint32) {

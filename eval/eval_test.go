@@ -145,9 +145,9 @@ func TestRestoreLoadsOnlyWhatAnEditReaches(t *testing.T) {
 	}
 	var loaded []eval.Value
 	restored := load(t, text, options)
-	_, err = restored.Restore(state, func(id eval.Value) ([]byte, error) {
+	_, err = restored.Restore(state, func(id eval.Value, part int) ([]byte, error) {
 		loaded = append(loaded, id)
-		return e.AppendPartition(nil, id)
+		return encode(t, e, id, nil)[part], nil
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -159,6 +159,56 @@ func TestRestoreLoadsOnlyWhatAnEditReaches(t *testing.T) {
 	}
 }
 
+// encode brings the stored parts of a partition up to date.
+func encode(t *testing.T, e *eval.Engine, id eval.Value, stored [][]byte) [][]byte {
+	t.Helper()
+	parts, err := e.EncodePartition(id, func(part int, data []byte) {
+		stored = append(stored, make([][]byte, max(0, part+1-len(stored)))...)
+		stored[part] = slices.Clone(data)
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return stored[:parts]
+}
+
+func TestRestoreLoadsLittleOfALargePartition(t *testing.T) {
+	const text = `
+		.type Part <: number
+		.decl calls(caller: Part, callee: Part)
+		.decl caller(callee: Part, caller: Part)
+		caller(y, x) :- calls(x, y).`
+	const callers = 20_000
+	options := eval.Options{Incremental: true, PartitionType: "Part"}
+	e := load(t, text, options)
+	for i := range eval.Value(callers) {
+		e.Relation("calls").Insert(i+1, 0)
+	}
+	saturate(t, e)
+	state, _, _ := e.State(0)
+	stored, loads := map[eval.Value][][]byte{0: encode(t, e, 0, nil), 7: encode(t, e, 7, nil)}, 0
+	restored := load(t, text, options)
+	if _, err := restored.Restore(state, func(id eval.Value, part int) ([]byte, error) {
+		loads++
+		return stored[id][part], nil
+	}); err != nil {
+		t.Fatal(err)
+	}
+	restored.Relation("calls").Retract(7, 0)
+	if saturate(t, restored); len(stored[0]) < 10 || loads != 3 {
+		t.Errorf("the edit loaded %d parts, and the large partition has %d", loads, len(stored[0]))
+	}
+	left := 0
+	for row := range restored.Relation("caller").RowsIn(0) {
+		if left++; row[1] == 7 {
+			t.Error("the retracted call is still there")
+		}
+	}
+	if left != callers-1 {
+		t.Errorf("%d callers are left", left)
+	}
+}
+
 func TestDamagedSnapshotNeverPanics(t *testing.T) {
 	options := eval.Options{Incremental: true, PartitionType: "Part", Traced: []string{"path"}}
 	const text = closure + "path(x, z) :- path(x, y), path(y, z)."
@@ -167,13 +217,10 @@ func TestDamagedSnapshotNeverPanics(t *testing.T) {
 	e.Relation("edge").Insert(1, 0)
 	saturate(t, e)
 	state, _, _ := e.State(0)
-	data, err := e.AppendPartition(nil, 0)
-	if err != nil {
-		t.Fatal(err)
-	}
+	data := encode(t, e, 0, nil)[0]
 	for cut := range data {
 		restored := load(t, text, options)
-		if _, err := restored.Restore(state, func(eval.Value) ([]byte, error) { return data[:cut], nil }); err != nil {
+		if _, err := restored.Restore(state, func(eval.Value, int) ([]byte, error) { return data[:cut], nil }); err != nil {
 			t.Fatal(err)
 		}
 		if _, found := restored.Relation("path").Find(0, 1); found || restored.Err() == nil {

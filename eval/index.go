@@ -112,7 +112,7 @@ probe:
 
 func (w *worker) buildIndex(p *partition, x *index) {
 	p.built |= x.bit
-	p.eachRow(x.relation, indexed, func(ref uint32) bool {
+	w.eachRow(p, x.relation, indexed, func(ref uint32) bool {
 		w.addToIndex(p, x, ref)
 		return true
 	})

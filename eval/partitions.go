@@ -10,9 +10,16 @@ const maxPartitions = 1 << 28
 
 // backing is where a restored engine finds the partitions that it has not loaded.
 type backing struct {
-	load   func(id Value) ([]byte, error)
+	load   func(id Value, part int) ([]byte, error)
 	stored []bool
-	lock   sync.Mutex // calls of load do not overlap
+	chunks map[Value]*chunks
+	lock   sync.Mutex // guards chunks, and keeps calls of load from overlapping
+}
+
+func (b *backing) read(id Value, part int) ([]byte, error) {
+	b.lock.Lock()
+	defer b.lock.Unlock()
+	return b.load(id, part)
 }
 
 func (b *backing) has(id Value) bool { return int(id) < len(b.stored) && b.stored[id] }
@@ -47,9 +54,7 @@ func (w *worker) openPartition(id Value, facts int) *partition {
 		w.noteGrowth(p, p.bytes())
 		return p
 	}
-	w.backing.lock.Lock()
-	data, err := w.backing.load(id)
-	w.backing.lock.Unlock()
+	data, err := w.backing.read(id, 0)
 	if err == nil {
 		err = w.decode(p, data)
 	}

@@ -164,18 +164,16 @@ func (s *subject) edit() {
 }
 
 // reopen replaces the engine by one restored from a snapshot.
-func (s *subject) reopen(stored map[eval.Value][]byte) {
+func (s *subject) reopen(stored map[eval.Value][][]byte) {
 	state, changed, err := s.engine.State(s.revision)
 	if err != nil {
 		s.Fatal(err)
 	}
 	for _, id := range changed {
-		if stored[id], err = s.engine.AppendPartition(nil, id); err != nil {
-			s.Fatal(err)
-		}
+		stored[id] = encode(s.T, s.engine, id, stored[id])
 	}
 	restored := s.newEngine()
-	if s.revision, err = restored.Restore(state, func(id eval.Value) ([]byte, error) { return stored[id], nil }); err != nil {
+	if s.revision, err = restored.Restore(state, func(id eval.Value, part int) ([]byte, error) { return stored[id][part], nil }); err != nil {
 		s.Fatal(err)
 	}
 	s.engine = restored
@@ -236,7 +234,7 @@ func compareRuns(t *testing.T, seeds uint64, configure configurer) (loads int64)
 func compareEdits(t *testing.T, seeds uint64, configure configurer) (loads int64) {
 	for seed := range seeds {
 		s := newSubject(t, seed, true, configure)
-		stored := map[eval.Value][]byte{}
+		stored := map[eval.Value][][]byte{}
 		for step := range 6 {
 			for range 1 + s.rng.IntN(5) {
 				s.edit()

@@ -218,7 +218,7 @@ func (r *Relation) Retract(tuple ...Value) {
 
 func (w *worker) find(r *Relation, tuple []Value) (*partition, uint32) {
 	p, columns := w.locate(r, tuple)
-	ref, _ := p.findRow(r, hashOf(r.seed, columns), columns)
+	ref, _ := w.findRow(p, r, hashOf(r.seed, columns), columns)
 	return p, ref
 }
 
@@ -248,7 +248,7 @@ func (r *Relation) rowsOf(p *partition, yield func([]Value) bool) bool {
 	var values []Value
 	r.engine.main.pin(p)
 	defer r.engine.main.unpin()
-	return p.eachRow(r, pending|visible, func(ref uint32) bool {
+	return r.engine.main.eachRow(p, r, pending|visible, func(ref uint32) bool {
 		r.readRow(p, ref, tuple)
 		if r.setColumn < 0 {
 			return r.engine.main.isSubsumed(p, r, ref) || yield(tuple)

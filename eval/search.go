@@ -88,7 +88,7 @@ func (w *worker) lookup(r *Relation, where *Value, key []*Value, visit rowStep) 
 	values := w.scratch(len(key))
 	return func() bool {
 		p := w.partitionAt(r, where)
-		ref, _ := p.findRow(r, gather(values, key, r.seed), values)
+		ref, _ := w.findRow(p, r, gather(values, key, r.seed), values)
 		return ref == 0 || visit(p, ref)
 	}
 }
@@ -134,6 +134,6 @@ func (w *worker) probe(x *index, where *Value, key []*Value, visit rowStep) step
 func (w *worker) scan(r *Relation, where *Value, visit rowStep) step {
 	return func() bool {
 		p := w.partitionAt(r, where)
-		return p.present&r.bit() == 0 || p.eachRow(r, visible, func(ref uint32) bool { return visit(p, ref) && w.tick(1) })
+		return p.present&r.bit() == 0 || w.eachRow(p, r, visible, func(ref uint32) bool { return visit(p, ref) && w.tick(1) })
 	}
 }

@@ -158,7 +158,7 @@ func (w *worker) expansionOf(r *Relation) *Relation {
 			r.expansion.shard(r.home)
 		}
 		w.eachPartition(r, func(p *partition) bool {
-			return p.eachRow(r, visible, func(ref uint32) bool {
+			return w.eachRow(p, r, visible, func(ref uint32) bool {
 				w.copyToExpansion(p, r, ref, &w.setOf(p, r, ref).known)
 				return true
 			})

@@ -10,14 +10,14 @@ import (
 	"infsat-dl/internal/base/wire"
 )
 
-// A snapshot of an incremental engine is its state and one encoding per
-// partition. The state has the symbols, the relations that are not partitioned,
+// A snapshot of an incremental engine is its state and the encodings of its
+// partitions. The state has the symbols, the relations that are not partitioned,
 // and a number for each partition. A restored engine loads a partition only
 // when a join reaches it.
 
-// encodingVersion changes with any change to snapshot.go or encode.go after
-// which earlier snapshots would be misread.
-const encodingVersion = 1
+// encodingVersion changes with any change to snapshot.go, encode.go or chunks.go
+// after which earlier snapshots would be misread.
+const encodingVersion = 2
 
 // ErrOtherProgram reports a snapshot that does not fit the engine.
 var ErrOtherProgram = errors.New("the facts were saved for another program, with other options, or by another release")
@@ -45,7 +45,7 @@ func (e *Engine) RanksExhausted() bool { return e.main.topRank > 3*narrowFrom }
 
 // State finishes any retraction, and returns the engine's state and, in
 // ascending order, the partitions that may have changed since a revision. With
-// their encodings, from AppendPartition, it makes a snapshot. Package persist
+// their encodings, from EncodePartition, it makes a snapshot. Package persist
 // does all this for a folder on disk.
 func (e *Engine) State(since Revision) (state []byte, changed []Value, err error) {
 	if !e.options.Incremental {
@@ -55,7 +55,7 @@ func (e *Engine) State(since Revision) (state []byte, changed []Value, err error
 	all := since != e.revision // changes are known only since the last revision
 	for id := 0; all && id < len(e.partitions); id++ {
 		if e.backing.has(Value(id)) {
-			e.main.partition(Value(id))
+			e.main.loadAllChunks(e.main.partition(Value(id)))
 		}
 	}
 	if e.main.evict(saveReserve); e.main.err != nil {
@@ -73,7 +73,7 @@ func (e *Engine) State(since Revision) (state []byte, changed []Value, err error
 	for _, r := range e.relations {
 		state = wire.Append(state, uint32(r.visibleFacts()))
 		if r.own != nil {
-			state = wire.AppendBytes(state, new(encoder).encode(e, nil, r.own))
+			new(encoder).encode(e, r.own, func(_ int, data []byte) { state = wire.AppendBytes(state, data) })
 		}
 	}
 	state = wire.Append(state, uint32(len(e.partitions)))
@@ -82,7 +82,7 @@ func (e *Engine) State(since Revision) (state []byte, changed []Value, err error
 		if p != nil && (p.dirty || all) {
 			changed = append(changed, Value(id))
 		}
-		if p == nil && !e.backing.has(Value(id)) || p != nil && p.used == 0 {
+		if p == nil && !e.backing.has(Value(id)) || p != nil && p.used == 0 && !p.lacksChunks {
 			place = absent
 		}
 		state = wire.Append(state, place)
@@ -135,11 +135,11 @@ func (e *Engine) queuePlaces() []uint32 {
 }
 
 // Restore gives a new incremental engine a snapshot's facts and symbols. It calls
-// load for a partition's encoding when it first needs it. The error is
+// load for each part of a partition's encoding when it first needs it. The error is
 // ErrOtherProgram, with the engine unchanged, unless the snapshot comes from the
 // same program, PartitionType and Traced. That the functors are the same is
 // for the caller to see to.
-func (e *Engine) Restore(state []byte, load func(id Value) ([]byte, error)) (Revision, error) {
+func (e *Engine) Restore(state []byte, load func(id Value, part int) ([]byte, error)) (Revision, error) {
 	in := wire.NewReader(state)
 	switch {
 	case !e.options.Incremental:
@@ -155,6 +155,7 @@ func (e *Engine) Restore(state []byte, load func(id Value) ([]byte, error)) (Rev
 		}
 	}
 	e.ran, e.main.topRank = true, in.Next()
+	e.backing.load, e.backing.chunks = load, map[Value]*chunks{}
 	e.main.stats.Facts = int64(in.Next())<<32 | int64(in.Next())
 	for _, c := range e.clauses {
 		if c.started = in.Below(2) == 1; c.started {
@@ -175,7 +176,7 @@ func (e *Engine) Restore(state []byte, load func(id Value) ([]byte, error)) (Rev
 	if len(e.partitions) > 0 {
 		e.makeRoomFor(Value(len(e.partitions) - 1))
 	}
-	e.backing = backing{load: load, stored: make([]bool, len(e.partitions))}
+	e.backing.stored = make([]bool, len(e.partitions))
 	for id := range e.partitions {
 		place := in.Below(firstPlace + len(e.strata)*(maxCost+1))
 		e.backing.stored[id] = place != absent

@@ -64,7 +64,7 @@ func (w *worker) recheckSubsumed() {
 	w.rechecks = nil
 	for _, c := range checks {
 		revive := func(p *partition) bool {
-			return p.eachRow(c.relation, subsumed, func(ref uint32) bool {
+			return w.eachRow(p, c.relation, subsumed, func(ref uint32) bool {
 				p.words[ref] &^= subsumed
 				p.dirty = true
 				w.enqueue(p, c.relation, ref)

@@ -66,6 +66,7 @@ type partition struct {
 	rederived   bool   // it is in a worker's rederived
 	shard       bool   // it holds one unpartitioned relation, or a part of one, and id is its worker's
 	dirty       bool   // it has changed since MarkSaved
+	lacksChunks bool   // some of its rows are still in the store; see chunks.go
 }
 
 func newPartition(id Value, words, rows int) *partition {
@@ -137,7 +138,10 @@ func (p *partition) tag(hash uint64, ordinal uint32) uint32 {
 
 // findRow returns the row of r with these stored columns, dead or alive, or 0
 // and the free slot where it belongs.
-func (p *partition) findRow(r *Relation, hash uint64, columns []Value) (ref uint32, slot int) {
+func (w *worker) findRow(p *partition, r *Relation, hash uint64, columns []Value) (ref uint32, slot int) {
+	if p.lacksChunks {
+		w.loadChunkFor(p, r, hash)
+	}
 	tag, mask, slots := p.tag(hash, 0), p.refMask, p.slots
 probe:
 	for i := p.home(hash); ; i++ {
@@ -167,7 +171,7 @@ probe:
 
 // intern returns the row of r with these stored columns, adding it if it is new.
 func (w *worker) intern(p *partition, r *Relation, hash uint64, columns []Value) uint32 {
-	ref, slot := p.findRow(r, hash, columns)
+	ref, slot := w.findRow(p, r, hash, columns)
 	if ref == 0 {
 		ref = w.allocate(p, kindRow|r.id, r.rowSize)
 		copy(p.words[ref+1:], columns)
@@ -214,7 +218,10 @@ func (w *worker) growSlots(p *partition) {
 
 // eachRow visits the rows of r that have one of these flags. Rows added on the
 // way are not visited.
-func (p *partition) eachRow(r *Relation, flags uint32, visit func(ref uint32) bool) bool {
+func (w *worker) eachRow(p *partition, r *Relation, flags uint32, visit func(ref uint32) bool) bool {
+	if p.lacksChunks {
+		w.loadChunksOf(p, r)
+	}
 	for ref, end := uint32(1), uint32(len(p.words)); ref < end; {
 		header := p.words[ref]
 		if header&(kindMask|idMask) == kindRow|r.id && header&flags != 0 && !visit(ref) {

@@ -4,13 +4,15 @@ import (
 	"cmp"
 	"runtime"
 	"slices"
+	"strconv"
 	"sync"
 
 	"infsat-dl/eval"
 	"infsat-dl/internal/base/wire"
 )
 
-// A group is the encodings of consecutive partitions, each after its length.
+// A group is the main parts of consecutive partitions, each after its length. The
+// further parts of a large partition are the pieces of a section of its own.
 const (
 	// With partitions of a few KB, an edit rewrites little and a record stays short.
 	groupSize = 32
@@ -48,8 +50,17 @@ func (s *Snapshot) readGroup(b block) ([]byte, error) {
 	return s.read(b)
 }
 
-// partition returns a partition's encoding as it was last saved.
-func (s *Snapshot) partition(id eval.Value) ([]byte, error) {
+// partsName starts with a zero byte, as the names of the caller's sections do not.
+func partsName(id eval.Value) string { return "\x00" + strconv.FormatUint(uint64(id), 10) }
+
+// partition returns a part of a partition's encoding as it was last saved.
+func (s *Snapshot) partition(id eval.Value, part int) ([]byte, error) {
+	if part > 0 {
+		if further := s.sections[partsName(id)]; further != nil && part <= further.Len() {
+			return further.Read(part - 1)
+		}
+		return nil, s.store.folder.damaged("part %d of partition %d is missing", part, id)
+	}
 	if int(id/groupSize) >= len(s.groups) {
 		return nil, s.store.folder.damaged("partition %d is missing", id)
 	}
@@ -132,7 +143,7 @@ func (s *Snapshot) encodeGroups(updates []groupUpdate, groups []block) error {
 				for id := eval.Value(u.index * groupSize); int(id/groupSize) == u.index; id++ {
 					data := old.Bytes()
 					if len(u.changed) > 0 && u.changed[0] == id {
-						if encoded, failures[first] = s.engine.AppendPartition(encoded[:0], id); failures[first] != nil {
+						if encoded, failures[first] = s.encodePartition(encoded[:0], id); failures[first] != nil {
 							return
 						}
 						data, u.changed = encoded, u.changed[1:]
@@ -145,4 +156,26 @@ func (s *Snapshot) encodeGroups(updates []groupUpdate, groups []block) error {
 	}
 	workers.Wait()
 	return cmp.Or(failures...)
+}
+
+// encodePartition appends a partition's main part, and brings its section up to date.
+func (s *Snapshot) encodePartition(out []byte, id eval.Value) ([]byte, error) {
+	parts, err := s.engine.EncodePartition(id, func(part int, data []byte) {
+		if part == 0 {
+			out = append(out, data...)
+			return
+		}
+		s.encoding.Lock()
+		further := s.Section(partsName(id))
+		s.encoding.Unlock()
+		further.Write(part-1, data)
+	})
+	s.encoding.Lock()
+	defer s.encoding.Unlock()
+	if further := s.sections[partsName(id)]; further != nil && err == nil {
+		if further.Truncate(parts - 1); parts == 1 {
+			delete(s.sections, partsName(id))
+		}
+	}
+	return out, err
 }

@@ -11,7 +11,8 @@ type Section struct {
 	pieces   []block
 }
 
-// Section returns the section of that name, which is empty at first.
+// Section returns the section of that name, which is empty at first. Names that start
+// with a zero byte are reserved.
 func (s *Snapshot) Section(name string) *Section {
 	if s.sections[name] == nil {
 		if s.sections == nil {

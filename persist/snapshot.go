@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
 	"weak"
 
 	"infsat-dl/eval"
@@ -29,6 +30,7 @@ type Snapshot struct {
 	state    block
 	groups   []block
 	sections map[string]*Section
+	encoding sync.Mutex // guards sections while several cores encode partitions
 	cache    groupCache
 }
 

@@ -28,7 +28,8 @@ const networks = `
 	anywhere(h) :- reach(_, h).
 	cutOff(n, h) :- link(n, _, h), !reach(n, h).`
 
-var networkOptions = eval.Options{Incremental: true, PartitionType: "Net"}
+// With the smallest grain, even these few facts are stored in several parts.
+var networkOptions = eval.Options{Incremental: true, PartitionType: "Net", Grain: 1}
 
 func newEngine(t testing.TB, text string, options eval.Options) *eval.Engine {
 	t.Helper()
