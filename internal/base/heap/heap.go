@@ -8,11 +8,9 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
-	"unsafe"
 )
 
 const (
@@ -112,10 +110,7 @@ func liveBytes() int64 {
 // small pages can otherwise take a third of a check, most of all in a virtual
 // machine. Untouched memory is not resident, so it counts against no limit of ours.
 func reserve(size int64) {
-	var slab strings.Builder // unlike make, it never clears what it allocates
-	slab.Grow(int(size))
-	slab.WriteByte(0)
-	adviseHuge(unsafe.Slice(unsafe.StringData(slab.String()), size))
+	adviseHuge(uncleared(int(size)))
 	runtime.GC()
 }
 

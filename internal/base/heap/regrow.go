@@ -16,11 +16,7 @@ func Regrow(words []uint32, capacity int) []uint32 {
 	if !canRelease || 4*len(words) < largeArray {
 		return append(make([]uint32, 0, capacity), words...)
 	}
-	var slab strings.Builder // unlike make, it never clears what it allocates
-	slab.Grow(4 * capacity)
-	slab.WriteByte(0)
-	start := unsafe.StringData(slab.String())
-	to := unsafe.Slice(start, 4*capacity)
+	to := uncleared(4 * capacity)
 	from := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(words))), 4*len(words))
 	wipe(to[len(from):])
 	for at := 0; at < len(from); at += largeArray / 2 {
@@ -28,7 +24,26 @@ func Regrow(words []uint32, capacity int) []uint32 {
 		copy(to[at:], piece)
 		wipe(piece)
 	}
-	return unsafe.Slice((*uint32)(unsafe.Pointer(start)), capacity)[:len(words)]
+	return unsafe.Slice((*uint32)(unsafe.Pointer(unsafe.SliceData(to))), capacity)[:len(words)]
+}
+
+// Buffer returns an empty slice with room for size bytes, which the caller is about
+// to fill. After Tune, a large one gets huge pages.
+func Buffer(size int) []byte {
+	if size < largeArray || !tuned.Load() {
+		return make([]byte, 0, size)
+	}
+	buffer := uncleared(size)
+	adviseHuge(buffer)
+	return buffer[:0]
+}
+
+// uncleared is make without the clearing, which would touch every page.
+func uncleared(size int) []byte {
+	var slab strings.Builder
+	slab.Grow(size)
+	slab.WriteByte(0)
+	return unsafe.Slice(unsafe.StringData(slab.String()), size)
 }
 
 // wipe zeroes memory, and leaves its whole pages no longer resident.

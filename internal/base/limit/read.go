@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"io"
+
+	"infsat-dl/internal/base/heap"
 )
 
 // Await returns the result of a call that may block, unless ctx ends first.
@@ -35,7 +37,7 @@ func ReadAll(r io.Reader, size int64) ([]byte, error) {
 		if !Memory(0).Fits(room) {
 			return nil, ErrMemory
 		}
-		text = append(make([]byte, 0, room), text...)
+		text = append(heap.Buffer(int(room)), text...)
 		for len(text) < cap(text) {
 			n, err := r.Read(text[len(text):cap(text)])
 			text = text[:len(text)+n]
