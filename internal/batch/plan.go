@@ -120,7 +120,9 @@ func (b Batch) plan(ctx context.Context, items []*item, out *output) (others int
 
 // stands reports whether a row for the same question and text spares a check.
 func (b Batch) stands(old *record, it *item) bool {
-	if !old.lasts() || it.expectsMax() && old.Result != nil && old.MaxAtLeast != "" {
+	// A row does not record the --max that an expected max implies, so it may be
+	// from before the table expected one.
+	if !old.lasts() || it.expectsMax() && old.maxMayAdd() {
 		return false
 	}
 	return !old.CutShort() || !limits{it.Settings.Timeout, it.Settings.MaxMemory, b.Budget}.looserThan(old.limits)

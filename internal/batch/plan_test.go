@@ -142,6 +142,25 @@ func TestTableIsComparedOnEveryRun(t *testing.T) {
 	}
 }
 
+func TestExpectingAMaxRepeatsWhatABudgetLeftOpen(t *testing.T) {
+	for _, c := range []struct {
+		row  Row
+		want []string
+	}{
+		{Row{Verdict: "unknown", Reason: "unsafe", Result: &check.Result{}}, []string{"a.inf"}},
+		{Row{Verdict: "bounded", Result: &check.Result{}}, []string{"a.inf"}}, // as the first release wrote it
+		{Row{Verdict: "bounded", Result: &check.Result{MaxAtLeast: "1"}}, []string{"a.inf"}},
+		{Row{Verdict: "bounded", Result: &check.Result{Max: "2"}}, nil},
+		{Row{Verdict: "unbounded", Result: &check.Result{}}, nil},
+	} {
+		workspace(t, "a.inf")
+		for _, output := range outputs {
+			store(t, output, c.row)
+			expectChecked(t, Batch{Questions: table(t, "a.inf\t\t\t3"), Output: output}, c.want...)
+		}
+	}
+}
+
 func TestTablesAsPeopleSaveThem(t *testing.T) {
 	text := "\ufeffnote\tFlags\tfile\r\n\r\nx\t--within='(a b)* | c' \"--count=$a\"\tsub/a b.inf \t\r\n"
 	questions, err := ReadTable("t.tsv", []byte(text), "dir", asWritten)

@@ -43,6 +43,14 @@ func (r Row) CutShort() bool {
 	return wantsMax && r.Max == "" && len(r.Letters) < 2 || wantsBound && r.Exceeds == nil
 }
 
+// maxMayAdd reports whether --max, which lifts the budgets, might give a better row.
+func (r Row) maxMayAdd() bool {
+	if r.Verdict == string(check.Bounded) {
+		return r.Result == nil || r.Max == ""
+	}
+	return r.Verdict == string(check.Unknown) && r.Reason == string(check.Unsafe)
+}
+
 // flag returns the value of one of the row's flags that is never quoted.
 func (r Row) flag(name string) (value string, given bool) {
 	for rest := r.Flags; rest != ""; {
