@@ -44,6 +44,7 @@ func TestWhichRowsStand(t *testing.T) {
 		{Row{Verdict: "unknown", Reason: "memory-limit", Flags: "max-memory=5", Result: details}, Settings{MaxMemory: 5}, true},
 		{Row{Verdict: "unknown", Reason: "memory-limit", Flags: "max-memory=5", Result: details}, Settings{MaxMemory: 6}, false},
 		{Row{Verdict: "bounded", Flags: "max timeout=1m0s", Result: details}, Settings{Flags: []string{"max"}}, false},
+		{Row{Verdict: "bounded", Flags: "each=a,b max timeout=1m0s", Result: &check.Result{Letters: []string{"a", "b"}}}, Settings{Flags: []string{"each=a,b", "max"}}, true},
 		{Row{Verdict: "bounded", Flags: "at-most=3 timeout=1m0s", Result: details}, Settings{Flags: []string{"at-most=3"}}, false},
 		{Row{Verdict: "bounded", Flags: "at-most=3 timeout=1m0s", Result: &check.Result{Exceeds: new(false)}}, Settings{Flags: []string{"at-most=3"}}, true},
 		{Row{Verdict: "bounded", Flags: `within="a max b" timeout=1m0s`, Result: details}, Settings{Flags: []string{"within=a max b"}}, true},

@@ -37,10 +37,11 @@ func (r Row) CutShort() bool {
 	if r.Verdict != string(check.Bounded) || r.Result == nil {
 		return r.Verdict == string(check.Unknown)
 	}
-	// A limit that ends the search for the count leaves the verdict.
+	// A limit that ends the search for the count leaves the verdict. Several letters have no count.
 	_, wantsMax := r.flag("max")
 	_, wantsBound := r.flag("at-most")
-	return wantsMax && r.Max == "" && len(r.Letters) < 2 || wantsBound && r.Exceeds == nil
+	letters, _ := r.flag("each") // a CSV file does not keep Result.Letters
+	return wantsMax && r.Max == "" && !strings.Contains(letters, ",") || wantsBound && r.Exceeds == nil
 }
 
 // maxMayAdd reports whether --max, which lifts the budgets, might give a better row.
