@@ -27,7 +27,7 @@ func commands() []command {
 			more:    "The flags are --count, --each, --tree, --prefixes, --within, --outside, --exact and\n--assume-safe, as for check. With none, those of the command line apply."},
 		{name: "verdict", run: (*repl).verdict, needsScheme: true,
 			summary: "show the verdict, and what it rests on"},
-		{name: "continue", run: (*repl).goOn,
+		{name: "continue", run: (*repl).resume,
 			summary: "go on to the fixpoint, after Ctrl-C or a limit"},
 		{name: "witness", usage: "[N|max]", run: (*repl).witness, needsScheme: true,
 			summary: "show an outcome with N of each letter, or the largest",
@@ -180,9 +180,9 @@ func (r *repl) printLines(text string) {
 	}
 }
 
-func (r *repl) quit(context.Context, string) error {
+func (r *repl) quit(ctx context.Context, _ string) error {
 	switch {
-	case !r.unsaved() || r.forced || r.warned:
+	case r.forced || r.warned || !r.unsaved(ctx):
 		r.done = true
 	case r.interactive:
 		r.warned = true

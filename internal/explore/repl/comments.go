@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 	"strings"
+	"unicode"
 
 	"infsat-dl/internal/base/source"
 )
@@ -38,6 +39,38 @@ func withoutComments(text string) string {
 		text = text[:span[0]] + text[span[1]:]
 	}
 	return text
+}
+
+// leadingName returns the letters, digits and underscores that text starts with. Two names may
+// share them, which at worst makes an edit look for comments that are not there.
+func leadingName(text string) string {
+	rest := strings.TrimLeftFunc(text, func(c rune) bool { return unicode.IsLetter(c) || unicode.IsDigit(c) || c == '_' })
+	return text[:len(text)-len(rest)]
+}
+
+// commentedRules returns the leadingName of each rule that has a comment between its name and its period.
+func commentedRules(encoded []byte) map[string]bool {
+	decoded, _ := source.Decode(encoded)
+	text, names := string(decoded), map[string]bool{}
+	name, from := "", 0 // name is that of the rule which is open at from, if one is
+	for _, span := range comments(text) {
+		code := text[from:span[0]]
+		// A rule starts after a period, or after a heading such as %BEGING.
+		if end := strings.LastIndexAny(code, ".%"); end >= 0 {
+			isHeading := code[end] == '%'
+			if name, code = "", code[end+1:]; isHeading {
+				code = code[len(leadingName(code)):]
+			}
+		}
+		if name == "" {
+			name = leadingName(strings.TrimSpace(code))
+		}
+		if name != "" {
+			names[strings.Clone(name)] = true
+		}
+		from = span[1]
+	}
+	return names
 }
 
 // keepComments returns an edited file with the comments that stood inside a

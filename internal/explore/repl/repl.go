@@ -62,7 +62,7 @@ type repl struct {
 
 func newREPL(config Config) *repl {
 	// Goals that need no scheme are put to a session that has none.
-	empty := workspace{session: check.NewSession(check.Options{})}
+	empty := workspace{session: check.NewSession(check.Options{}), largeFrom: largeScheme}
 	return &repl{Config: config, workspace: empty, rows: defaultRows, nodes: graph.DefaultMaxNodes, progress: report.NewProgress(config.Err)}
 }
 

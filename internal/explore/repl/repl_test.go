@@ -104,8 +104,8 @@ func TestEditsGiveTheFactsOfAColdRun(t *testing.T) {
 		for len(d.earlier) > 0 {
 			d.say(":undo", "undid")
 		}
-		if d.say(everything, original); string(d.current.text) != text {
-			t.Fatalf("undoing everything left\n%s\nof\n%s", d.current.text, text)
+		if d.say(everything, original); string(d.current.base) != text {
+			t.Fatalf("undoing everything left\n%s\nof\n%s", d.current.base, text)
 		}
 	}
 	if edits < 40 {

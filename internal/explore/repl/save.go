@@ -43,33 +43,41 @@ func (w *workspace) sawOnDisk(path string, text []byte) {
 }
 
 // unsaved reports whether the current text is in no file.
-func (w *workspace) unsaved() bool {
+func (w *workspace) unsaved(ctx context.Context) bool {
+	current, err := w.text(ctx)
+	if err != nil {
+		return true // a needless warning does less harm than lost edits
+	}
 	for _, text := range w.onDisk {
-		if bytes.Equal(text, w.current.text) {
+		if bytes.Equal(text, current) {
 			return false
 		}
 	}
 	return w.loaded()
 }
 
-func (r *repl) save(_ context.Context, argument string) error {
+func (r *repl) save(ctx context.Context, argument string) error {
+	text, err := r.text(ctx)
+	if err != nil {
+		return err
+	}
 	path := cmp.Or(filePath(argument), r.current.path)
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && !r.forced {
 		now, err := os.ReadFile(path)
 		switch known, seen := r.onDisk[absolute(path)]; {
 		case err != nil:
 			return err
-		case bytes.Equal(now, r.current.text):
+		case bytes.Equal(now, text):
 		case !seen:
 			return fmt.Errorf("%s exists; :save! %[1]s replaces it", path)
 		case !bytes.Equal(now, known):
 			return fmt.Errorf("%s has been changed by another program; :reload reads it, and :save! %[1]s replaces it", path)
 		}
 	}
-	if err := replaceFile(path, r.current.text); err != nil {
+	if err := replaceFile(path, text); err != nil {
 		return fmt.Errorf("%s was not saved: %w", path, err)
 	}
-	r.sawOnDisk(path, r.current.text)
+	r.sawOnDisk(path, text)
 	r.println("saved " + path)
 	return nil
 }

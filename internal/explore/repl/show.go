@@ -58,8 +58,12 @@ func (r *repl) sort(_ context.Context, name string) error {
 }
 
 // scheme prints the text as :save would write it, less its encoding.
-func (r *repl) scheme(context.Context, string) error {
-	text, _ := source.Decode(r.current.text)
+func (r *repl) scheme(ctx context.Context, _ string) error {
+	text, err := r.text(ctx)
+	if err != nil {
+		return err
+	}
+	text, _ = source.Decode(text)
 	r.printLines(strings.NewReplacer("\r\n", "\n", "\r", "\n", "\t", "    ").Replace(string(text)))
 	return nil
 }
@@ -98,14 +102,18 @@ func (r *repl) survey(ctx context.Context, argument string) (err error) {
 		return check.ErrNoScheme
 	}
 	// A file that failed to load, as one with nothing to count does, is read again.
+	var text []byte
 	if argument != "" || !r.loaded() {
-		if v.text, err = readFile(ctx, v.path); err != nil {
-			return err
-		}
+		text, err = readFile(ctx, v.path)
+	} else {
+		text, err = r.text(ctx)
+	}
+	if err != nil {
+		return err
 	}
 	o := v.options
 	o.Count, o.Each, o.Strict, o.Store, o.ShareStore = nil, nil, r.Options.Strict, r.Options.Store, true
-	rows, err := check.Survey(ctx, v.path, v.text, check.SurveyOptions{Options: o, Report: r.progress.SurveyReport()})
+	rows, err := check.Survey(ctx, v.path, text, check.SurveyOptions{Options: o, Report: r.progress.SurveyReport()})
 	if r.progress.Clear(); err != nil {
 		return err
 	}

@@ -15,9 +15,13 @@ import (
 // The commands in this file are about the order of terminals.
 
 func (r *repl) closure(ctx context.Context, argument string) error {
+	text, err := r.text(ctx)
+	if err != nil {
+		return err
+	}
 	options := check.ClosureOptions{Options: r.current.options, Report: r.progress.UpdateClosure}
 	options.Letters = strings.Fields(strings.ReplaceAll(strings.TrimSuffix(argument, "."), ",", " "))
-	c, err := check.DownwardClosure(ctx, r.current.path, r.current.text, options)
+	c, err := check.DownwardClosure(ctx, r.current.path, text, options)
 	if r.progress.Clear(); err != nil {
 		return err
 	}
