@@ -43,6 +43,12 @@ func (g *Goal) Explain(ctx context.Context, f *Facts, extent Extent) (*Explanati
 	if !ok || atom.Negated || len(g.body) > 1 {
 		return nil, errors.New(`only one fact can be explained, such as typed("S", "pr", "r")`)
 	}
+	for _, arg := range atom.Args {
+		switch arg.(type) {
+		case *datalog.Operation, *datalog.Call, *datalog.Aggregate:
+			return nil, fmt.Errorf("a fact to explain has values, variables and _; give the value of %.60s", arg)
+		}
+	}
 	switch name := atom.Relation; {
 	case g.builtins[name] == nil:
 		return g.explainDefined(ctx, f, atom, extent)
@@ -68,7 +74,7 @@ func matches(atom *datalog.Atom, row []string) bool {
 				want = earlier
 			}
 			bound[arg.Name] = want
-		default:
+		case *datalog.Number:
 			want = arg.String()
 		}
 		if want != row[i] {

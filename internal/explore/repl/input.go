@@ -107,7 +107,8 @@ func hasOpenComment(entry string) bool { return strings.Contains(query.Code(entr
 func isFinished(entry string) bool {
 	name, argument, isCommand := splitCommand(entry)
 	if isCommand {
-		return name != "set" || argument == "" || strings.HasSuffix(strings.TrimSpace(withoutComments(argument)), ".")
+		c, err := lookUp(name)
+		return err != nil || c.name != "set" || argument == "" || strings.HasSuffix(strings.TrimSpace(withoutComments(argument)), ".")
 	}
 	code := strings.TrimSpace(query.Code(entry))
 	return strings.HasSuffix(code, ".") || strings.HasPrefix(code, ".") && strings.HasSuffix(code, ")")

@@ -159,6 +159,17 @@ func TestMemoryLimitEndsOnlyTheGoal(t *testing.T) {
 	d.say("?- 1 < 2.", "yes")
 }
 
+func TestExplainDoesNotDenyAFactGivenByAnExpression(t *testing.T) {
+	d := start(t, check.Options{})
+	d.say("p(2). ?- p(1 + 1).", "yes")
+	d.say(":explain p(1 + 1)", "give the value of 1 + 1")
+	d.say(":explain p(2)", "p(2)")
+}
+
+func TestRelationsTakesAFinalPeriod(t *testing.T) {
+	start(t, check.Options{}).say(":relations typed.", "typed(Name, Letters, Type)")
+}
+
 func TestSave(t *testing.T) {
 	sandbox(t)
 	original := readText(t, "download.inf")
@@ -235,6 +246,7 @@ func TestEntries(t *testing.T) {
 		"?- p(X)\n?- q(X).":                     {"?- p(X)", "?- q(X)."},
 		"// nothing\n\n/* a.\n\n b */ p(1).\n":  {"/* a.\n\n b */ p(1)."},
 		":set F x ->\n a x. (* done *)\n:undo":  {":set F x ->\n a x. (* done *)", ":undo"},
+		":se F x ->\n a x.\n:s F\n:undo":        {":se F x ->\n a x.", ":s F", ":undo"},
 		".decl p(a: number,\n b: number)\nhelp": {".decl p(a: number,\n b: number)", "help"},
 	} {
 		var got []string

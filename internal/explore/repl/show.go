@@ -122,6 +122,7 @@ func (r *repl) survey(ctx context.Context, argument string) (err error) {
 }
 
 func (r *repl) relations(ctx context.Context, name string) error {
+	name = bareName(name)
 	var public, internal []check.Relation
 	for _, relation := range r.session.Relations() {
 		if relation.Internal {
