@@ -6,7 +6,7 @@ type Pos struct{ Line, Column int }
 // Program is a Datalog program. Disjunctions and multiple heads are already
 // multiplied out into plain clauses.
 type Program struct {
-	File         string
+	File         string // the name that errors give
 	Source       string // the text that positions refer to, quoted by errors
 	Types        []*TypeAlias
 	Relations    []*Relation
@@ -34,13 +34,13 @@ const (
 type TypeAlias struct {
 	Pos        Pos
 	Name, Base string
-	Subtype    bool
+	Subtype    bool // written with "<:"
 }
 
 // Column is a column of a relation or a parameter of a functor.
 type Column struct {
-	Name, Type string
-	Kind       Kind // filled in by Check
+	Name, Type string // a functor's parameters and result need no Name
+	Kind       Kind   // filled in by Check
 }
 
 // Relation is a ".decl" with the directives that name it.
@@ -52,7 +52,7 @@ type Relation struct {
 	// used, so its callers may bind its variables. Its facts cannot be listed.
 	Inline                   bool
 	Input, Output, PrintSize bool
-	InputIO, OutputIO        IO
+	InputIO, OutputIO        IO // the parameters of .input and .output
 }
 
 // IO holds the parameters of an ".input" or ".output" directive. Its zero value
@@ -61,7 +61,7 @@ type IO struct {
 	Filename, Delimiter string
 	Headers             bool // the first line names the columns
 	RFC4180             bool // values may be quoted, and the default delimiter is a comma
-	Stdout              bool
+	Stdout              bool // IO=stdout
 }
 
 // Functor is an external function, declared by ".functor" and called with "@".
@@ -85,10 +85,23 @@ type Subsumption struct {
 	Body             []*Comparison
 }
 
-// Node is a *Clause, a Literal or a Term. String gives it as Parse reads it.
+// Node is a *Clause, a *Subsumption, a Literal or a Term. String gives it as Parse reads it.
 type Node interface {
 	String() string
+	node()
 }
+
+func (*Clause) node()      {}
+func (*Subsumption) node() {}
+func (*Atom) node()        {}
+func (*Comparison) node()  {}
+func (*Variable) node()    {}
+func (*Wildcard) node()    {}
+func (*Number) node()      {}
+func (*Symbol) node()      {}
+func (*Operation) node()   {}
+func (*Call) node()        {}
+func (*Aggregate) node()   {}
 
 // Literal is an *Atom or a *Comparison.
 type Literal interface {
@@ -145,7 +158,7 @@ type Symbol struct {
 	Value string
 }
 
-// Operation is built-in arithmetic on two numbers. The reader writes -x as
+// Operation is built-in arithmetic on two numbers. Parse writes -x as
 // 0 - x and bnot x as x bxor -1.
 type Operation struct {
 	Pos         Pos
@@ -154,7 +167,7 @@ type Operation struct {
 }
 
 // Call is a call of an external functor, or of the built-in cat, strlen or
-// substr. The reader writes cat(a, b, c) as cat(cat(a, b), c).
+// substr. Parse writes cat(a, b, c) as cat(cat(a, b), c).
 type Call struct {
 	Pos     Pos
 	Functor string

@@ -74,7 +74,7 @@ func (p *Program) CheckBody(file string, text []byte, body []Literal) ([]Column,
 	if len(c.errors) > 0 {
 		return nil, c.err()
 	}
-	c.reporter = reporter{file: file, source: string(text)}
+	c.reporter = newReporter(file, text)
 	c.rule(Pos{1, 1}, nil, body)
 	if err := c.err(); err != nil {
 		return nil, err

@@ -5,6 +5,9 @@ import (
 	"slices"
 )
 
+// unknownOperator can only be met in a tree that Parse did not make.
+const unknownOperator = "%.40q is not the operator of %s"
+
 func (c *checker) clause(clause *Clause) {
 	if clause.Head.Negated {
 		c.report(clause.Head.Pos, "a head cannot be negated")
@@ -74,6 +77,9 @@ func (c *checker) literal(literal Literal) {
 }
 
 func (c *checker) comparison(l *Comparison) {
+	if opposite(l.Op) == "" {
+		c.report(l.Pos, unknownOperator, l.Op, "a comparison")
+	}
 	if isStringTest(l.Op) {
 		c.stringTest(l)
 		return
@@ -136,6 +142,9 @@ func (c *checker) term(term Term) Kind {
 	case *Wildcard:
 		c.report(t.Pos, "_ can only be a whole argument of an atom in a body")
 	case *Operation:
+		if infixPrecedence(t.Op) == 0 && t.Op != "min" && t.Op != "max" {
+			c.report(t.Pos, unknownOperator, t.Op, "an operation")
+		}
 		c.operand(t.Left, NumberKind, t.Op)
 		c.operand(t.Right, NumberKind, t.Op)
 	case *Call:
@@ -169,6 +178,11 @@ func (c *checker) checkAggregate(a *Aggregate) {
 	if c.aggregate != nil {
 		c.report(a.Pos, "%s", nestedAggregate)
 		return
+	}
+	if !slices.Contains([]string{"count", "sum", "min", "max"}, a.Op) {
+		c.report(a.Pos, unknownOperator, a.Op, "an aggregate")
+	} else if (a.Op == "count") != (a.Target == nil) {
+		c.report(a.Pos, "count has no target, and sum, min and max each need one")
 	}
 	outer := len(c.variables)
 	for _, name := range a.rangeVariables() {

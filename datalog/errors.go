@@ -67,6 +67,12 @@ type reporter struct {
 	errors       Errors
 }
 
+// newReporter decodes a text, since positions count its characters.
+func newReporter(file string, text []byte) reporter {
+	decoded, _ := source.Decode(text)
+	return reporter{file: file, source: string(decoded)}
+}
+
 func (r *reporter) full() bool { return len(r.errors) >= maxErrors }
 
 // report keeps one error for each place, since the clauses that a disjunction

@@ -182,3 +182,35 @@ func TestLimits(t *testing.T) {
 		}
 	}
 }
+
+func TestCheckRefusesOperatorsThatParseCannotGive(t *testing.T) {
+	one := &datalog.Number{Value: 1}
+	body := []datalog.Literal{&datalog.Atom{Relation: "e", Args: []datalog.Term{one, one}}}
+	for cause, test := range map[string]*datalog.Comparison{
+		"of a comparison": {Op: "==", Left: one, Right: one},
+		"of an operation": {Op: "=", Left: one, Right: &datalog.Operation{Op: "**", Left: one, Right: one}},
+		"of an aggregate": {Op: "=", Left: one, Right: &datalog.Aggregate{Op: "mean", Target: one, Body: body}},
+		"each need one":   {Op: "=", Left: one, Right: &datalog.Aggregate{Op: "sum", Body: body}},
+	} {
+		program, err := datalog.Load("built.dl", []byte(declarations+"n(1)."))
+		if err != nil {
+			t.Fatal(err)
+		}
+		program.Clauses[0].Body = []datalog.Literal{test}
+		if err := program.Check(); err == nil || !strings.Contains(err.Error(), cause) {
+			t.Errorf("%s: got %v, want %q", test, err, cause)
+		}
+	}
+}
+
+func TestCheckBodyQuotesTheDecodedGoal(t *testing.T) {
+	text := []byte("\xff\xfep\x00(\x00)\x00")
+	goal, err := datalog.ParseBody("goal", text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, err = new(datalog.Program).CheckBody("goal", text, goal)
+	if mistake, ok := errors.AsType[*datalog.Error](err); !ok || mistake.Line != "p()" {
+		t.Errorf("got %v", err)
+	}
+}

@@ -1,10 +1,6 @@
 package datalog
 
-import (
-	"slices"
-
-	"infsat-dl/internal/base/source"
-)
+import "slices"
 
 const (
 	// maxAlternatives bounds the clauses that one rule multiplies out to: twelve
@@ -32,7 +28,7 @@ func Load(file string, text []byte) (*Program, error) {
 	return program, nil
 }
 
-// Parse reads a program's syntax, from UTF-8 or UTF-16, and does not check it.
+// Parse reads a program's syntax, from UTF-8, UTF-16 or UTF-32, and does not check it.
 func Parse(file string, text []byte) (*Program, error) {
 	p := newParser(file, text)
 	p.program = &Program{File: file, Source: p.source}
@@ -84,10 +80,8 @@ type parser struct {
 }
 
 func newParser(file string, text []byte) *parser {
-	decoded, _ := source.Decode(text)
-	code := string(decoded)
-	p := &parser{reporter: reporter{file: file, source: code}, lexer: lexer{source: code, pos: Pos{1, 1}}}
-	p.warnings = p.reporter
+	r := newReporter(file, text)
+	p := &parser{reporter: r, warnings: r, lexer: lexer{source: r.source, pos: Pos{1, 1}}}
 	p.advance()
 	return p
 }

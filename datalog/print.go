@@ -36,6 +36,7 @@ func (p *Program) String() string {
 	return b.String()
 }
 
+// String gives the ".type" directive.
 func (t *TypeAlias) String() string {
 	if t.Subtype {
 		return ".type " + t.Name + " <: " + t.Base
@@ -43,6 +44,7 @@ func (t *TypeAlias) String() string {
 	return ".type " + t.Name + " = " + t.Base
 }
 
+// String gives "name: type", or the type alone if there is no name.
 func (c Column) String() string {
 	if c.Name == "" {
 		return c.Type
@@ -50,6 +52,7 @@ func (c Column) String() string {
 	return c.Name + ": " + c.Type
 }
 
+// String gives the ".functor" directive.
 func (f *Functor) String() string {
 	return ".functor " + f.Name + "(" + list(f.Params) + "): " + f.Result.Type
 }
@@ -100,6 +103,7 @@ func (io IO) parameters() string {
 	return "(" + strings.Join(parts, ", ") + ")"
 }
 
+// String gives the clause with its period.
 func (c *Clause) String() string {
 	if len(c.Body) == 0 {
 		return c.Head.String() + "."
@@ -107,6 +111,7 @@ func (c *Clause) String() string {
 	return c.Head.String() + " :- " + list(c.Body) + "."
 }
 
+// String gives the subsumption with its period.
 func (s *Subsumption) String() string {
 	body := "true"
 	if len(s.Body) > 0 {
@@ -115,6 +120,7 @@ func (s *Subsumption) String() string {
 	return s.Weaker.String() + " <= " + s.Stronger.String() + " :- " + body + "."
 }
 
+// String gives the atom, after "!" if it is negated.
 func (a *Atom) String() string {
 	text := a.Relation + "(" + list(a.Args) + ")"
 	if a.Negated {
@@ -123,6 +129,7 @@ func (a *Atom) String() string {
 	return text
 }
 
+// String gives the comparison as Parse reads it.
 func (c *Comparison) String() string {
 	if isStringTest(c.Op) {
 		return c.Op + "(" + c.Left.String() + ", " + c.Right.String() + ")"
@@ -130,11 +137,19 @@ func (c *Comparison) String() string {
 	return c.Left.String() + " " + c.Op + " " + c.Right.String()
 }
 
+// String gives the name.
 func (v *Variable) String() string { return v.Name }
-func (*Wildcard) String() string   { return "_" }
-func (n *Number) String() string   { return strconv.Itoa(int(n.Value)) }
-func (s *Symbol) String() string   { return Quote(s.Value) }
 
+// String gives "_".
+func (*Wildcard) String() string { return "_" }
+
+// String gives the value in decimal.
+func (n *Number) String() string { return strconv.Itoa(int(n.Value)) }
+
+// String gives the value as Quote does.
+func (s *Symbol) String() string { return Quote(s.Value) }
+
+// String gives the call, with "@" unless the functor is built in.
 func (c *Call) String() string {
 	if isBuiltin(c.Functor) {
 		return c.Functor + "(" + list(c.Args) + ")"
@@ -142,6 +157,7 @@ func (c *Call) String() string {
 	return "@" + c.Functor + "(" + list(c.Args) + ")"
 }
 
+// String gives the operation, with the parentheses that its operands need.
 func (o *Operation) String() string {
 	level := infixPrecedence(o.Op)
 	switch level {
@@ -170,6 +186,7 @@ func operandText(t Term, needed int) string {
 	return t.String()
 }
 
+// String gives the aggregate, with its body in braces.
 func (a *Aggregate) String() string {
 	text := a.Op
 	if a.Target != nil {

@@ -10,6 +10,10 @@ func Inspect(n Node, visit func(Node) bool) {
 	case *Clause:
 		Inspect(n.Head, visit)
 		inspectAll(n.Body, visit)
+	case *Subsumption:
+		Inspect(n.Weaker, visit)
+		Inspect(n.Stronger, visit)
+		inspectAll(n.Body, visit)
 	case *Atom:
 		inspectAll(n.Args, visit)
 	case *Comparison:
