@@ -8,9 +8,12 @@ import (
 	"infsat-dl/internal/analysis/derivation"
 )
 
-// Uses is the derivation of a proof for one letter, seen as how often an outcome uses
-// each of its steps. Each use of a step uses each of its premises once or more, and only
-// an argument whose type is not linear can be used more than once.
+// Uses lets a survey show several terminals unbounded by the proof for one. A companion
+// of the counted terminal is another whose count must grow when its own does.
+//
+// It holds the derivation of a proof for one letter, and how often the outcome uses each
+// step. Each use of a step uses each of its premises once or more, and only an argument
+// whose type is not linear can be used more than once.
 type Uses struct {
 	graph   *derivation.Graph
 	steps   []usedStep // the root first
@@ -138,8 +141,9 @@ func (u *Uses) Suspects() []int32 {
 }
 
 // Companions returns terminals that grow with the one terminal that is counted, if that is
-// not on the cycle. Going up from its steps, one meets the root or a step that is used
-// often. The uses of one of the latter grow, and so do those of all the steps below it.
+// not on the cycle. Its count can grow only if the uses of some step grow that is marked
+// often, and is the nearest such above one that emits it. Which step is not known, so the
+// companions are the terminals that lie below all of them.
 func (u *Uses) Companions(ctx context.Context, counted int32) []int32 {
 	if slices.Contains(u.onCycle, counted) {
 		return nil

@@ -4,7 +4,6 @@ import (
 	"container/heap"
 	"context"
 	"errors"
-	"math"
 	"slices"
 
 	"infsat-dl/internal/analysis/derivation"
@@ -49,61 +48,6 @@ func usesOf(f derivation.Firing, side int) int64 {
 // ownValue is what a firing adds to its premises' values of a letter.
 func ownValue(f derivation.Firing, letter int) int64 {
 	return int64(f.Counted>>letter&1 + f.Duplicated>>letter&1)
-}
-
-// Weights holds the largest value of each judgment of a graph with one letter that does not grow.
-type Weights struct {
-	growth      *derivation.Growth
-	own         func(judgment int32, f derivation.Firing) int64 // what a firing adds
-	byComponent []int64
-}
-
-// Weigh works out the weights, which stop at the largest int64.
-func Weigh(growth *derivation.Growth) Weights {
-	return weigh(growth, func(_ int32, f derivation.Firing) int64 { return ownValue(f, 0) })
-}
-
-// WeighTerminal is Weigh for the occurrences of one of the counted terminals.
-func WeighTerminal(growth *derivation.Growth, terminal int32) Weights {
-	return weigh(growth, func(j int32, _ derivation.Firing) int64 {
-		if terminalOf(growth.Graph, j) == terminal {
-			return 1
-		}
-		return 0
-	})
-}
-
-func weigh(growth *derivation.Growth, own func(int32, derivation.Firing) int64) Weights {
-	w := Weights{growth, own, make([]int64, len(growth.Components))}
-	for c := range int32(len(growth.Components)) {
-		var best int64
-		for _, j := range growth.Members(c) {
-			for _, f := range growth.Graph.Firings(j) {
-				best = max(best, w.ofFiring(j, f))
-			}
-		}
-		w.byComponent[c] = best
-	}
-	return w
-}
-
-// Of returns the largest value of a judgment.
-func (w Weights) Of(judgment int32) int64 { return w.byComponent[w.growth.ComponentOf[judgment]] }
-
-func (w Weights) ofFiring(judgment int32, f derivation.Firing) int64 {
-	sum := w.own(judgment, f)
-	for side, premise := range f.Premises {
-		if premise != none {
-			sum = addValue(sum, w.Of(premise), f, side, math.MaxInt64)
-		}
-	}
-	return sum
-}
-
-// Heaviest returns the smallest among the heaviest derivations of judgment 0, in the form of Smallest.
-func (w Weights) Heaviest(ctx context.Context) (*certificate.Certificate, error) {
-	s := finiteSearch{graph: w.growth.Graph, roots: 1}
-	return s.run(ctx, func(j int32, f derivation.Firing) bool { return w.ofFiring(j, f) == w.Of(j) })
 }
 
 // Smallest returns the smallest derivation of one of a graph's first judgments whose value

@@ -1,5 +1,7 @@
 // Package evidence picks, from all the derivations of an unbounded scheme, one
 // that shows why. It tells it in a few lines, or writes it out as a certificate.
+// For a bounded scheme it picks a finite derivation, from which package witness
+// makes an outcome.
 package evidence
 
 import (
@@ -62,7 +64,7 @@ func Find(growth *derivation.Growth, root int32) (*Proof, error) {
 	return p, nil
 }
 
-// plan finds a route for some letters. Each call it makes wants fewer.
+// plan finds a route for some letters. It ends, as each recursive call is for fewer letters.
 func (p *Proof) plan(start int32, wanted scheme.Letters) (*route, error) {
 	if wanted == 0 {
 		return nil, nil
@@ -97,8 +99,8 @@ func (p *Proof) growsIn(judgment int32, letters scheme.Letters) bool {
 	return slices.ContainsFunc(p.growth.Of(judgment).Together, func(set scheme.Letters) bool { return letters&^set == 0 })
 }
 
-// share returns the letters that a hop's premise can take on, if it takes the
-// other premise to supply the rest. Otherwise it returns none.
+// share splits the wanted letters between a firing's two premises, where neither grows
+// in all of them. It returns those of the hop's premise, or none if there is no such split.
 func (p *Proof) share(h hop, wanted scheme.Letters) scheme.Letters {
 	if h.other() == derivation.None || p.growsIn(h.to(), wanted) || p.growsIn(h.other(), wanted) {
 		return 0

@@ -13,8 +13,8 @@ import (
 	"infsat-dl/internal/scheme"
 )
 
-// Format is the latest version. A certificate is written in the first that has all its fields.
-const Format = 2
+// latestFormat is the last version that can be read. A certificate is written in the first that has all its fields.
+const latestFormat = 2
 
 // ErrInvalid is wrapped by every error that refuses a certificate.
 var ErrInvalid = errors.New("invalid certificate")
@@ -118,8 +118,8 @@ func Parse(data []byte) (*Certificate, error) {
 	switch err := json.Unmarshal(data, &version); {
 	case err != nil:
 		return nil, malformed(data, err)
-	case version.Format > Format:
-		return nil, fmt.Errorf("the certificate has format %d, and this release reads up to format %d", version.Format, Format)
+	case version.Format > latestFormat:
+		return nil, fmt.Errorf("the certificate has format %d, and this release reads up to format %d", version.Format, latestFormat)
 	case version.Format < 1:
 		return nil, fmt.Errorf(`%w: it has no "format"`, ErrInvalid)
 	}

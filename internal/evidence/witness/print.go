@@ -73,7 +73,7 @@ func (o *Outcome) Summary() string {
 	}
 	occurrences := make([]int64, len(o.Scheme.Terminals))
 	for _, n := range o.Nodes {
-		if n.Terminal != NoTerminal {
+		if n.Terminal != noTerminal {
 			occurrences[n.Terminal]++
 		}
 	}

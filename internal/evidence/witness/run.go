@@ -63,7 +63,7 @@ func (m *machine) run(ctx context.Context, visit func(Node) bool) error {
 			pending = m.children(pending[:len(pending)-1], at)
 			more := visit(Node{Terminal: m.terminals[at.step], Child: step.Child, Cut: len(step.Premises) == 0 && len(step.Cut) > 0})
 			for ; more && len(pending) > 0 && pending[len(pending)-1] == cutOff; pending = pending[:len(pending)-1] {
-				more = visit(Node{Terminal: NoTerminal, Cut: true})
+				more = visit(Node{Terminal: noTerminal, Cut: true})
 			}
 			if !more || len(pending) == 0 {
 				return nil

@@ -20,22 +20,22 @@ var ErrStepLimit = errors.New("the step limit was reached")
 
 // Node is a terminal of an outcome.
 type Node struct {
-	Terminal int32  // in Scheme.Terminals, or NoTerminal
+	Terminal int32  // in Scheme.Terminals, or noTerminal
 	Child    uint16 // the one taken, from 1, where there is a choice; else 0
 	Cut      bool   // the outcome is a prefix, and leaves out all below here
 }
 
-// NoTerminal stands where a prefix leaves out one child of a terminal and keeps another.
-const NoTerminal = -1
+// noTerminal stands where a prefix leaves out one child of a terminal and keeps another.
+const noTerminal = -1
 
 // Empty returns the prefix that stops before the first terminal.
 func Empty(s *scheme.Scheme) *Outcome {
-	return &Outcome{Scheme: s, Nodes: []Node{{Terminal: NoTerminal, Cut: true}}, Counts: make([]int64, len(s.Letters))}
+	return &Outcome{Scheme: s, Nodes: []Node{{Terminal: noTerminal, Cut: true}}, Counts: make([]int64, len(s.Letters))}
 }
 
-// in returns the node's terminal, which is zero for NoTerminal.
+// in returns the node's terminal, which is zero for noTerminal.
 func (n Node) in(s *scheme.Scheme) scheme.Terminal {
-	if n.Terminal == NoTerminal {
+	if n.Terminal == noTerminal {
 		return scheme.Terminal{}
 	}
 	return s.Terminals[n.Terminal]

@@ -7,13 +7,13 @@ type Notation string
 
 // The notations.
 const (
-	Full      Notation = "full"      // (np, (pr, (np, r) -> r) -> r)
-	Shortened Notation = "shortened" // (np, (pr, np -> r) -> r)
-	Short     Notation = "short"     // (np -> pr) -> np
+	Full              Notation = "full"      // (np, (pr, (np, r) -> r) -> r)
+	shortenedNotation Notation = "shortened" // (np, (pr, np -> r) -> r)
+	shortNotation     Notation = "short"     // (np -> pr) -> np
 )
 
 // Known reports whether n is one of the notations.
-func (n Notation) Known() bool { return n == Full || n == Shortened || n == Short }
+func (n Notation) Known() bool { return n == Full || n == shortenedNotation || n == shortNotation }
 
 // apply rewrites text in the full notation, in which every parenthesis opens a
 // pair of letters and a type.
@@ -39,10 +39,10 @@ func (n Notation) apply(full string) string {
 			}
 			open = append(open, letters)
 			out.WriteByte('(')
-			if n == Shortened {
+			if n == shortenedNotation {
 				out.WriteString(letters + ", ")
 			}
-		case n == Short && strings.HasPrefix(full, "r)"):
+		case n == shortNotation && strings.HasPrefix(full, "r)"):
 			out.WriteString(open[len(open)-1])
 			full = full[1:]
 		default:
@@ -59,7 +59,7 @@ func (n Notation) apply(full string) string {
 // outermost is apply for one pair that stands alone.
 func (n Notation) outermost(pair string) string {
 	text := n.apply(pair)
-	if n == Short && text[0] == '(' {
+	if n == shortNotation && text[0] == '(' {
 		return text[1 : len(text)-1]
 	}
 	return text

@@ -10,7 +10,7 @@ func TestNotations(t *testing.T) {
 		{"({r, w}, ({}, r) -> r)", "({r, w}, {} -> r)", "{} -> {r, w}"},
 		{"(pr, (np, …) -> r)", "(pr, (np, …) -> r)", "(…) -> pr"},
 	} {
-		for i, notation := range []Notation{Full, Shortened, Short} {
+		for i, notation := range []Notation{Full, shortenedNotation, shortNotation} {
 			if got := notation.outermost(row[0]); got != row[i] {
 				t.Errorf("%s: got %s, want %s", notation, got, row[i])
 			}

@@ -80,7 +80,7 @@ func (r *Rules) Define(file, text string) ([]string, error) {
 
 func (r *Rules) warningsWith(added []*datalog.Error, relations []string) map[string][]string {
 	all := map[string][]string{}
-	for name := range r.relations { // which leaves out those forgotten since
+	for name := range r.relations { // not r.warnings, which still has forgotten relations
 		all[name] = r.warnings[name]
 	}
 	if len(relations) == 0 {

@@ -94,7 +94,7 @@ func commands() []command {
 
 func (c *command) synopsis() string { return strings.TrimSpace(":" + c.name + " " + c.usage) }
 
-// lookUp finds a command by its name, or by a beginning that no other has.
+// lookUp finds a command by its name, by a beginning that no other has, or as :t or :c.
 func lookUp(name string) (*command, error) {
 	all := commands()
 	var names, begun []string
@@ -103,8 +103,13 @@ func lookUp(name string) (*command, error) {
 			begun = append(begun, c.name)
 		}
 	}
-	if len(begun) == 1 || name == "t" || name == "c" { // which have always been :types and :continue
+	switch {
+	case len(begun) == 1:
 		name = begun[0]
+	case name == "t":
+		name = "types"
+	case name == "c":
+		name = "continue"
 	}
 	if i := slices.Index(names, name); i >= 0 {
 		return &all[i], nil

@@ -34,7 +34,7 @@ type Config struct {
 	History string
 }
 
-// errNotLoaded reports that input that was not typed ran without its scheme.
+// errNotLoaded says that piped input ended, and the scheme on the command line had not been loaded.
 var errNotLoaded = errors.New("the scheme was never loaded")
 
 // errInterrupted is the cause of an entry's context after Ctrl-C.

@@ -15,10 +15,11 @@ import (
 	"infsat-dl/eval"
 )
 
-// StdoutDir is the output folder that sends every relation to Options.Stdout.
-const StdoutDir = "-"
+// stdoutDir is the output folder that sends every relation to Options.Stdout.
+const stdoutDir = "-"
 
-// Options say where a program's files are. An empty folder is the current one.
+// Options say where a program's files are. An empty folder is the current one,
+// and the OutputDir "-" is Stdout.
 type Options struct {
 	FactDir, OutputDir string
 	// Jobs is how many cores evaluate the program; 0 means all.
@@ -99,5 +100,5 @@ func delimiter(io datalog.IO) string {
 }
 
 func (o Options) goesToStdout(r *datalog.Relation) bool {
-	return r.OutputIO.Stdout || o.OutputDir == StdoutDir
+	return r.OutputIO.Stdout || o.OutputDir == stdoutDir
 }

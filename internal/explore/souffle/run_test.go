@@ -22,7 +22,7 @@ func ExampleRun() {
 		.decl square(n: number)
 		.output square
 		square(x * x) :- x = 3 ; x = 2.`))
-	err := souffle.Run(context.Background(), program, souffle.Options{OutputDir: souffle.StdoutDir, Stdout: os.Stdout})
+	err := souffle.Run(context.Background(), program, souffle.Options{OutputDir: "-", Stdout: os.Stdout})
 	fmt.Println(err)
 	// Output:
 	// ---------------

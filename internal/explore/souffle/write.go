@@ -119,7 +119,7 @@ func writeStdout(ctx context.Context, engine *eval.Engine, program *datalog.Prog
 			if options.Terminal {
 				t.escapeNames()
 			}
-			title := thinRule + r.Name + "\n" + t.header(options.OutputDir == StdoutDir) + thickRule
+			title := thinRule + r.Name + "\n" + t.header(options.OutputDir == stdoutDir) + thickRule
 			if err := t.write(ctx, options.Stdout, title, thickRule); err != nil {
 				return fmt.Errorf("cannot print %s: %w", r.Name, err)
 			}

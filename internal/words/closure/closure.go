@@ -18,14 +18,14 @@ import (
 	"infsat-dl/internal/words/automaton"
 )
 
-// MaxStars bounds the stars in one ideal, as each takes a letter of the type system.
-const MaxStars = scheme.MaxLetters
+// maxStars bounds the stars in one ideal, as each takes a letter of the type system.
+const maxStars = scheme.MaxLetters
 
-// roundsPastMaxStars is how many rounds may meet MaxStars before the search gives up. An
+// roundsPastMaxStars is how many rounds may meet maxStars before the search gives up. An
 // ideal that cannot be tried may lie outside the closure, and then the search still ends.
 const roundsPastMaxStars = 16
 
-// ErrTooManyStars says that the closure seems to need an ideal with more than MaxStars.
+// ErrTooManyStars says that the closure seems to need an ideal with more than maxStars.
 var ErrTooManyStars = errors.New("an ideal needs too many stars")
 
 // Options say which closure is wanted.
@@ -62,7 +62,8 @@ type search struct {
 
 	inside  union   // of the closure
 	refused []Ideal // not shown to be inside, so no larger ideal is tried
-	// covers holds what relax has made of each ideal with a long run.
+	// covers holds what relax has made of each ideal with a long run: the same ideal with stars
+	// for those runs where that takes in no new outcome, since its automaton is far smaller.
 	covers       map[string]Ideal
 	tooManyStars bool // in this round
 }

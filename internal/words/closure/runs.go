@@ -10,14 +10,15 @@ import (
 	"infsat-dl/internal/words/automaton"
 )
 
-// isLong reports whether an atom is a run of several letters. Those are measured by the
-// exact maximum, as an automaton would need a state for each, and the search a round.
+// isLong reports whether an atom is a run of several letters. Its length is checked
+// against the exact maximum, as otherwise each letter would cost a state and a round of the search.
 func (a Atom) isLong() bool { return a.Repeat > 1 }
 
 func (ideal Ideal) hasLongRun() bool { return slices.ContainsFunc(ideal, Atom.isLong) }
 
 // findCover keeps what relax makes of an ideal, or returns the word of an outcome that no
-// ideal so far includes. Each state costs, so it first tries without the others' automaton.
+// ideal so far includes. It first tries without others, the automaton that leaves out
+// the words of the other ideals, since its states slow the check.
 func (s *search) findCover(ctx context.Context, ideal Ideal, others *automaton.Automaton) (Ideal, error) {
 	for _, among := range []*automaton.Automaton{nil, others} {
 		relaxed, longer, err := s.relax(ctx, ideal, among)
@@ -60,7 +61,7 @@ func (s *search) relax(ctx context.Context, ideal Ideal, others *automaton.Autom
 			longer, err = s.heaviestOutcome(ctx, run)
 			return ideal, longer, err
 		case outcome.Max == nil && !outcome.Unbounded && length > automaton.MaxStates:
-			return ideal, nil, witness.ErrStepLimit // a tower, past any number of copies
+			return ideal, nil, witness.ErrStepLimit // the maximum is too large to find, and the run too long for an automaton
 		case outcome.Max == nil:
 			return ideal, nil, nil
 		}

@@ -65,7 +65,7 @@ func (s *search) isInside(ctx context.Context, ideal Ideal) (bool, error) {
 		switch {
 		case s.inside.includes(part):
 			continue
-		case len(part.stars()) > MaxStars:
+		case len(part.stars()) > maxStars:
 			s.tooManyStars = true
 			return false, nil
 		}

@@ -76,7 +76,7 @@ func cellOf(columns []datalog.Column, i int) cell {
 	case "Type":
 		return typeCell(columns, i)
 	case "Env":
-		if column.Name != "pair" { // which is a question to the callee
+		if column.Name != "pair" { // a pair belongs to the rule that it is asked of, and any other to the row's own
 			rule = 0
 		}
 		return func(n *notation, row []eval.Value) string { return n.env(row[i], int32(row[rule])) }
