@@ -63,6 +63,15 @@ func TestQuestionsExitCodes(t *testing.T) {
 	ask("\tunbounded", "--count", "read").expect(t, exitOK, "1 of 1", "")
 }
 
+func TestFlagsThatClashCostNoRow(t *testing.T) {
+	f := questionsFolder(t)
+	f.start("batch", "suite", "--count", "read", "-o", "out.jsonl").wait().expect(t, exitOK, "1 unbounded", "")
+	f.start("batch", "suite", "--each", "open,read", "--at-most", "1", "-o", "out.jsonl").wait().expect(t, exitBadInput, "", "needs one letter")
+	if row := f.rows("out.jsonl")["suite/true.hrs"]; row.Verdict != "unbounded" {
+		t.Errorf("got %+v", row)
+	}
+}
+
 func TestExpectedMaxIsWorkedOut(t *testing.T) {
 	f := batchFolder{t, t.TempDir()}
 	// A tower of exponentials, whose count is past the budget of a plain check.

@@ -30,7 +30,10 @@ func newJobFlags() *jobFlags {
 
 func (f *jobFlags) options() (check.Options, error) {
 	options, err := f.schemeFlags.options()
-	options.AtMost = f.atMost.n
+	if options.AtMost = f.atMost.n; options.AtMost != nil && len(options.Each) > 1 {
+		// Left to each check, this would put an error in place of every row.
+		return check.Options{}, usagef("--at-most needs one letter, and --each gives %d", len(options.Each))
+	}
 	return options, err
 }
 
