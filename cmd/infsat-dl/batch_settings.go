@@ -30,7 +30,8 @@ func newJobFlags() *jobFlags {
 
 func (f *jobFlags) options() (check.Options, error) {
 	options, err := f.schemeFlags.options()
-	if options.AtMost = f.atMost.n; options.AtMost != nil && len(options.Each) > 1 {
+	options.AtMost = f.atMost.n
+	if options.AtMost != nil && len(options.Each) > 1 {
 		// Left to each check, this would put an error in place of every row.
 		return check.Options{}, usagef("--at-most needs one letter, and --each gives %d", len(options.Each))
 	}
@@ -54,12 +55,8 @@ func (f *jobFlags) settings() (batch.Settings, error) {
 	s := batch.Settings{Timeout: options.Timeout, MaxMemory: options.MaxMemory}
 	f.set.VisitAll(func(flag *pflag.Flag) {
 		value := flag.Value.String()
-		switch list, repeats := flag.Value.(pflag.SliceValue); {
+		switch {
 		case !flag.Changed, flag.Name == "timeout", flag.Name == "max-memory":
-		case repeats:
-			for _, item := range list.GetSlice() {
-				s.Flags = append(s.Flags, flag.Name+"="+item)
-			}
 		case value == flag.DefValue && (flag.NoOptDefVal != "" || flag.Value.Type() == "names"):
 			// A switch that is off, or a list that is empty, asks for nothing.
 		case flag.NoOptDefVal != "" && value == flag.NoOptDefVal:

@@ -77,7 +77,8 @@ func (f *checkFlags) run(cmd *cobra.Command, path string) error {
 	if err := f.evidence.validate(cmd, path, f.watch); err != nil {
 		return err
 	}
-	if options.AtMost = f.atMost.n; f.watch {
+	options.AtMost = f.atMost.n
+	if f.watch {
 		return f.watchFile(cmd, path, options)
 	}
 

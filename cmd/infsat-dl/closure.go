@@ -64,7 +64,8 @@ func (f *closureFlags) run(cmd *cobra.Command, path string) error {
 	}
 	progress := report.NewProgress(cmd.ErrOrStderr())
 	closure, err := check.DownwardClosure(cmd.Context(), name, text, check.ClosureOptions{Options: options, Letters: f.letters, Report: progress.UpdateClosure})
-	if progress.Clear(); err != nil {
+	progress.Clear()
+	if err != nil {
 		return err
 	}
 	if f.json {
@@ -72,7 +73,8 @@ func (f *closureFlags) run(cmd *cobra.Command, path string) error {
 	} else {
 		err = report.Closure(cmd.OutOrStdout(), closure)
 	}
-	if report.Warnings(cmd.ErrOrStderr(), &check.Result{File: name, Warnings: closure.Warnings}); err == nil && !closure.Complete {
+	report.Warnings(cmd.ErrOrStderr(), &check.Result{File: name, Warnings: closure.Warnings})
+	if err == nil && !closure.Complete {
 		return exitWith(exitUndecided, nil)
 	}
 	return err

@@ -33,7 +33,8 @@ func (f *compatFlags) check(cmd *cobra.Command, name string, text []byte, option
 		options.Progress = progress.Update
 	}
 	result, err := f.checkAndDump(cmd, name, text, options, progress)
-	if progress.Clear(); err != nil {
+	progress.Clear()
+	if err != nil {
 		return nil, err
 	}
 	if f.wants("viter", "vv") {
@@ -62,8 +63,9 @@ func (f *compatFlags) checkAndDump(
 		return check.Source(ctx, name, text, options)
 	}
 	stages.Notation = f.notation
-	return checkAndInspect(ctx, name, text, options, func(session *check.Session, _ *check.Result) error {
-		if progress.Clear(); ctx.Err() != nil {
+	return checkAndInspect(ctx, name, text, options, func(session *check.Session) error {
+		progress.Clear()
+		if ctx.Err() != nil {
 			return nil
 		}
 		switch err := session.Dump(ctx, cmd.OutOrStdout(), stages); {

@@ -92,7 +92,7 @@ func (f *evidenceFlags) source(ctx context.Context, name string, text []byte, op
 	if f.graph == "" && f.html == "" {
 		return check.Source(ctx, name, text, options)
 	}
-	return checkAndInspect(ctx, name, text, options, func(session *check.Session, _ *check.Result) error {
+	return checkAndInspect(ctx, name, text, options, func(session *check.Session) error {
 		if f.graph != "" {
 			f.drawn, f.graphErr = session.Graph(ctx, check.GraphOptions{MaxNodes: cmp.Or(f.graphNodes, -1)})
 		}
@@ -118,7 +118,7 @@ func (f *evidenceFlags) finish(cmd *cobra.Command, result *check.Result) error {
 var errNoCertificate = errors.New(`only "unbounded" has a certificate`)
 
 // writeEvidence writes a file that was asked for, unless making it gave an error.
-// One that comes of the verdict or a limit is only noted, and leaves the exit code as it is.
+// An error that is due to the verdict or a limit is only printed, and leaves the exit code as it is.
 func writeEvidence(cmd *cobra.Command, path string, makingErr error, write func() error) error {
 	switch {
 	case path == "":

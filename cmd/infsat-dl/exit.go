@@ -19,14 +19,14 @@ const (
 	exitOK         = 0 // decided; certificate valid; batch without errors
 	exitUndecided  = 1 // unknown; certificate invalid; no witness
 	exitBadInput   = 2 // bad usage, bad input, or a store that cannot be used
-	exitUnexpected = 3 // decided, against --expect
+	exitUnexpected = 3 // decided, against --expect, --at-most or a batch's table
 )
 
 // exitError ends the program with a code of its own. Any other error from a
 // command ends it with exitBadInput.
 type exitError struct {
 	code int
-	err  error // nil when all has been said
+	err  error // nil if there is nothing to print
 }
 
 // exitWith returns an error that prints err, unless it is nil, and exits with code.

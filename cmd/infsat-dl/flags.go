@@ -44,11 +44,6 @@ func (f *schemeFlags) addLetters(cmd *cobra.Command) {
 	fs.Var((*nameList)(&f.count), "count", "count the terminals `T1,T2`, in place of the file's $ marks")
 	fs.Var((*nameList)(&f.each), "each", "ask whether the terminals `T1,T2` can all be many in one outcome")
 	fs.Var((*nameList)(&f.tree), "tree", "the terminals `T1,T2` need all their children, like *")
-	f.addOutcomes(cmd)
-}
-
-func (f *schemeFlags) addOutcomes(cmd *cobra.Command) {
-	fs := cmd.Flags()
 	fs.BoolVar(&f.prefixes, "prefixes", false, "an outcome may stop anywhere, so runs that never end count too")
 	fs.Var(&f.within, "within", "only outcomes that match `PATTERN`, such as 'login .*'")
 	fs.Var(&f.outside, "outside", "only outcomes that do not match `PATTERN`, such as '(open close)*'")
@@ -68,7 +63,7 @@ func (f *schemeFlags) addLimits(cmd *cobra.Command) {
 	fs.Var(&f.maxMemory, "max-memory", "give up on a scheme that needs more memory than `size`, such as 4GiB; with --db, move facts to the disk first")
 }
 
-// addJobs registers --jobs. It is no part of a question, so add leaves it out.
+// addJobs registers --jobs. add leaves it out, as a batch has a --jobs of its own.
 func (f *schemeFlags) addJobs(cmd *cobra.Command) { f.jobs.add(cmd) }
 
 // addStore registers --db.

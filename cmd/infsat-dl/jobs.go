@@ -19,7 +19,7 @@ func (j *jobsFlag) add(cmd *cobra.Command) {
 func (j *jobsFlag) Type() string   { return "number" }
 func (j *jobsFlag) String() string { return strconv.Itoa(int(*j)) }
 
-// Set holds the rest of the process, such as the collector, to as many cores.
+// Set also limits the rest of the process, such as the garbage collector, to that many cores.
 func (j *jobsFlag) Set(text string) error {
 	n, err := strconv.Atoi(text)
 	if err != nil || n < 1 {

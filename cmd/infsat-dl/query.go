@@ -72,7 +72,7 @@ func (f *queryFlags) run(cmd *cobra.Command, path, goalText string) error {
 	var answers *check.Answers
 	var goalErr error
 	complete := false
-	result, err := checkAndInspect(cmd.Context(), name, text, options, func(session *check.Session, _ *check.Result) error {
+	result, err := checkAndInspect(cmd.Context(), name, text, options, func(session *check.Session) error {
 		complete = session.Complete()
 		switch answers, goalErr = session.Query(cmd.Context(), goal); {
 		case errors.Is(goalErr, check.ErrNoScheme): // a limit ended the reading
@@ -82,7 +82,8 @@ func (f *queryFlags) run(cmd *cobra.Command, path, goalText string) error {
 		}
 		return nil
 	})
-	if progress.Clear(); result != nil {
+	progress.Clear()
+	if result != nil {
 		report.Warnings(cmd.ErrOrStderr(), result)
 	}
 	if err == nil && answers != nil {

@@ -7,19 +7,16 @@ import (
 	"infsat-dl/check"
 )
 
-// inspector looks into a check that has ended, while its store is still open.
-type inspector func(*check.Session, *check.Result) error
-
 // checkAndInspect is check.Source for a command that wants more than the result.
-// The facts are stored even if inspect fails.
-func checkAndInspect(ctx context.Context, name string, text []byte, options check.Options, inspect inspector) (*check.Result, error) {
+// It calls inspect while the store is still open, and stores the facts even if that fails.
+func checkAndInspect(ctx context.Context, name string, text []byte, options check.Options, inspect func(*check.Session) error) (*check.Result, error) {
 	options.Once = true
 	session := check.NewSession(options)
 	result, err := session.Check(ctx, name, text)
 	if err != nil {
 		return nil, errors.Join(err, session.Close())
 	}
-	inspectErr := inspect(session, result)
+	inspectErr := inspect(session)
 	if err := errors.Join(session.Save(ctx), session.Close()); err != nil {
 		return nil, err
 	}

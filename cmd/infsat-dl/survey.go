@@ -65,7 +65,8 @@ func (f *surveyFlags) run(cmd *cobra.Command, path string) error {
 	}
 	progress := report.NewProgress(cmd.ErrOrStderr())
 	rows, err := check.Survey(cmd.Context(), name, text, check.SurveyOptions{Options: options, Report: progress.SurveyReport()})
-	if progress.Clear(); errors.Is(err, check.ErrStopped) {
+	progress.Clear()
+	if errors.Is(err, check.ErrStopped) {
 		return exitWith(exitUndecided, fmt.Errorf("stopped while reading %s: %w", source.Escape(name), err))
 	} else if err != nil {
 		return err

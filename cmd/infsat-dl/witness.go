@@ -73,11 +73,12 @@ func (f *witnessFlags) run(cmd *cobra.Command, path string) error {
 	progress := report.NewProgress(cmd.ErrOrStderr())
 	options.Progress = progress.Update
 	var outcome *check.Witness
-	result, err := checkAndInspect(ctx, name, text, options, func(session *check.Session, _ *check.Result) (err error) {
+	result, err := checkAndInspect(ctx, name, text, options, func(session *check.Session) (err error) {
 		outcome, err = session.Witness(ctx, wanted)
 		return err
 	})
-	if progress.Clear(); result != nil {
+	progress.Clear()
+	if result != nil {
 		report.Warnings(cmd.ErrOrStderr(), result)
 	}
 	switch {
