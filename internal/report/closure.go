@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"time"
 
 	"infsat-dl/check"
 	"infsat-dl/internal/base/source"
@@ -43,7 +42,7 @@ func Closure(w io.Writer, c *check.Closure) error {
 	case len(c.Ideals[0]) == 0:
 		lines = append(lines, "  No outcome has any of these terminals.")
 	}
-	lines = append(lines, fmt.Sprintf("  %s in %s", closureFigures(c), duration(seconds(c))))
+	lines = append(lines, fmt.Sprintf("  %s in %s", closureFigures(c), duration(seconds(c.Seconds))))
 	for i, line := range lines {
 		lines[i] = source.Escape(line) + "\n"
 	}
@@ -55,7 +54,5 @@ func closureFigures(c *check.Closure) string {
 	return Count(len(c.Ideals), "ideal") + ", " + Count(c.Checks, "check")
 }
 
-func seconds(c *check.Closure) time.Duration { return time.Duration(c.Seconds * float64(time.Second)) }
-
 // UpdateClosure is for check.ClosureOptions.Report.
-func (p *Progress) UpdateClosure(c *check.Closure) { p.draw(seconds(c), closureFigures(c)) }
+func (p *Progress) UpdateClosure(c *check.Closure) { p.draw(seconds(c.Seconds), closureFigures(c)) }

@@ -41,7 +41,7 @@ func NewProgress(w io.Writer) *Progress {
 
 // Update is for check.Options.Progress.
 func (p *Progress) Update(stats check.Stats) {
-	p.draw(time.Duration(stats.Seconds*float64(time.Second)), count(stats.Facts, "fact"))
+	p.draw(seconds(stats.Seconds), count(stats.Facts, "fact"))
 }
 
 func (p *Progress) draw(elapsed time.Duration, done string) {

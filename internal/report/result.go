@@ -6,7 +6,6 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/dustin/go-humanize"
 
@@ -39,7 +38,7 @@ func figures(r *check.Result) string {
 	if r.Stats.Reused > 0 {
 		work += fmt.Sprintf(" (%s reused)", humanize.Comma(r.Stats.Reused))
 	}
-	work += " in " + duration(time.Duration(r.Stats.Seconds*float64(time.Second)))
+	work += " in " + duration(seconds(r.Stats.Seconds))
 	if r.Rules == 0 { // stopped before the scheme was read
 		return work
 	}
@@ -48,25 +47,4 @@ func figures(r *check.Result) string {
 		safety = "not safe"
 	}
 	return fmt.Sprintf("%s, order %d, %s; %s", count(int64(r.Rules), "rule"), r.Order, safety, work)
-}
-
-// Count gives "1 answer" or "2,000 answers".
-func Count(n int, noun string) string { return count(int64(n), noun) }
-
-// count gives "1 fact" or "2,000 facts".
-func count(n int64, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return humanize.Comma(n) + " " + noun
-}
-
-func duration(d time.Duration) string {
-	switch {
-	case d < time.Second:
-		return fmt.Sprintf("%.1f ms", d.Seconds()*1000)
-	case d < time.Minute:
-		return fmt.Sprintf("%.1f s", d.Seconds())
-	}
-	return d.Round(time.Second).String()
 }

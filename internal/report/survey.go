@@ -56,7 +56,7 @@ func largestCount(r *check.Result) string {
 		if len(number) <= surveyDigits {
 			return number
 		}
-		return fmt.Sprintf("%s.%se%d", number[:1], number[1:5], len(number)-1)
+		return scientific(number)
 	}
 	switch {
 	case r.Verdict == check.Unbounded:

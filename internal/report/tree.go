@@ -117,9 +117,9 @@ func (s TreeStyle) layOut(rows []row) []string {
 	margin := 0
 	for i := range rows {
 		if value := rows[i].value; len(value) > widestValue && strings.Trim(value, "0123456789") == "" {
-			rows[i].value = fmt.Sprintf("about %s.%se%d", value[:1], value[1:5], len(value)-1)
+			rows[i].value = "about " + scientific(value)
 		}
-		rows[i].value = Fit(rows[i].value, min(s.Width/3, 2*widestValue))
+		rows[i].value = fit(rows[i].value, min(s.Width/3, 2*widestValue))
 		margin = max(margin, width(rows[i].value))
 	}
 	lines := make([]string, len(rows))
@@ -136,18 +136,18 @@ func (s TreeStyle) layOut(rows []row) []string {
 		room = max(shortestText, room-len(branches)-width(notes))
 		text := source.Escape(r.text)
 		if r.environment != "" {
-			text = Fit(source.Escape(r.environment), room-width(text)-1) + " " + text
+			text = fit(source.Escape(r.environment), room-width(text)-1) + " " + text
 		}
-		text = Fit(text, room)
-		lines[i] = Fit(strings.TrimRight(lines[i]+string(branches)+text+notes, " "), s.Width)
+		text = fit(text, room)
+		lines[i] = fit(strings.TrimRight(lines[i]+string(branches)+text+notes, " "), s.Width)
 	}
 	return lines
 }
 
 func width(text string) int { return utf8.RuneCountInString(text) }
 
-// Fit cuts text to a number of characters, and marks the cut.
-func Fit(text string, room int) string {
+// fit cuts text to a number of characters, and marks the cut.
+func fit(text string, room int) string {
 	if width(text) <= room {
 		return text
 	}

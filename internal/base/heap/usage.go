@@ -12,13 +12,13 @@ func Resident() int64 {
 }
 
 // Held is what the Go runtime has from the system and has not given back. Unlike
-// Resident, it has arrays that were never touched, and lacks the program's code.
+// Resident, it counts arrays that were never touched, and not the program's code.
 func Held() int64 {
 	mapped, released := runtimeBytes()
 	return mapped - released
 }
 
-// Live returns the bytes that the last collection found in use, and its number.
+// Live returns the bytes that the last collection found in use, and how many collections there have been.
 func Live() (bytes int64, cycle uint64) {
 	samples := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/cycles/total:gc-cycles"}}
 	metrics.Read(samples)

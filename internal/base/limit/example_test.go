@@ -23,11 +23,8 @@ func ExampleContext() {
 	// the memory limit was reached
 }
 
-func ExampleMemory() {
+func ExampleMemory_Fits() {
 	const roomy, tight = limit.Memory(1 << 40), limit.Memory(1)
-	fmt.Println(roomy.Used() < limit.Full, roomy.Fits(1<<30), roomy.Fits(1<<41))
-	fmt.Println(tight.Reclaim() < limit.Full)
-	// Output:
-	// true true false
-	// false
+	fmt.Println(roomy.Fits(1<<30), roomy.Fits(1<<41), tight.Fits(1))
+	// Output: true false false
 }

@@ -12,29 +12,28 @@ import (
 // Shares of a memory limit. Work takes a moment to stop, so it is told to before
 // the limit is reached.
 const (
-	// Full is the share at which a context ends, if garbage is not to blame.
-	// Any nearer, the collector would leave no time for work.
-	Full = 0.90
-	// reclaimAt is the share at which to find out whether garbage is to blame.
+	// A context ends if the process holds more than fullShare even after a collection.
+	// Any nearer to the limit, the collector would leave no time for work.
+	fullShare = 0.90
+	// reclaimAt is the share at which that collection is forced.
 	reclaimAt = 0.94
 )
 
 // Memory is a limit on the resident bytes of the process, as Context takes it.
 type Memory int64
 
-// Used is the share of the limit that the process holds, garbage included, or
-// of what a ulimit leaves if that is nearer. With no limit it is 0. It takes
-// about a microsecond. Work that can set data aside should do so before Full.
-func (m Memory) Used() float64 {
+// used is the share of the limit that the process holds, garbage included, or
+// of what a ulimit leaves if that is nearer. With no limit it is 0.
+func (m Memory) used() float64 {
 	used, _ := m.measure()
 	return used
 }
 
-// Reclaim gives all garbage back to the system, and then returns Used. It costs
+// reclaim gives all garbage back to the system, and then returns used. It costs
 // a collection.
-func (m Memory) Reclaim() float64 {
+func (m Memory) reclaim() float64 {
 	debug.FreeOSMemory()
-	return m.Used()
+	return m.used()
 }
 
 // Fits reports whether the process can take size more bytes within the limit.
@@ -66,16 +65,16 @@ func (m Memory) measure() (used float64, room int64) {
 	return used, room
 }
 
-// collectorTarget is the size for the Go runtime at which the process is Full.
+// collectorTarget is the size for the Go runtime at which the process holds fullShare.
 func (m Memory) collectorTarget() int64 {
 	// The program's code is resident too, and the runtime does not count it.
 	const code = 10 << 20
 	target := int64(math.MaxInt64)
 	if m > 0 {
-		target = max(int64(Full*float64(m))-code, int64(m)/2)
+		target = max(int64(fullShare*float64(m))-code, int64(m)/2)
 	}
 	if ceiling := heap.Ceiling(); ceiling > 0 {
-		target = min(target, int64(Full*float64(ceiling)))
+		target = min(target, int64(fullShare*float64(ceiling)))
 	}
 	return target
 }
@@ -85,7 +84,7 @@ func (m Memory) poll() (wait time.Duration, ok bool) {
 	// fastestGrowth, in bytes a millisecond, is that of copying into huge pages.
 	const fastestGrowth = 8 << 20
 	used, room := m.measure()
-	if used > reclaimAt && m.Reclaim() > Full {
+	if used > reclaimAt && m.reclaim() > fullShare {
 		return 0, false
 	}
 	return time.Duration(min(max(room/fastestGrowth, 1), 50)) * time.Millisecond, true
@@ -102,7 +101,7 @@ func (m Memory) watch(ctx context.Context, cancel context.CancelCauseFunc, wait 
 		}
 		// Past a ulimit's ceiling there is no time to collect: the work would go
 		// on meanwhile, and crash.
-		ok := Memory(0).Used() <= 1
+		ok := Memory(0).used() <= 1
 		if ok {
 			wait, ok = m.poll()
 		}

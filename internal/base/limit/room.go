@@ -4,7 +4,7 @@ import "infsat-dl/internal/base/heap"
 
 const (
 	// liveShare is the share of a limit that data in use should keep to. The rest is
-	// for garbage, and for what cannot be set aside and grows between two collections.
+	// for garbage, and for what cannot move to disk and grows between two collections.
 	liveShare = 0.70
 	// leastShare is granted however full the process is, as less would not let work go on.
 	leastShare = 0.03
@@ -13,7 +13,7 @@ const (
 // Applies reports whether there is a limit, of its own or from a ulimit.
 func (m Memory) Applies() bool { return m > 0 || heap.Ceiling() > 0 }
 
-// Room returns a function for work that can set its data aside. Given how many bytes
+// Room returns a function for work that can move its data to disk. Given how many bytes
 // the work holds, it says how many it may hold. It is not safe for concurrent use.
 //
 // Only a collection tells data from garbage, so the answer changes with each.

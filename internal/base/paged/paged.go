@@ -107,7 +107,7 @@ func (a *Array[T]) Load() {
 	}
 }
 
-// Clone returns a copy, which takes over the saving from a.
+// Clone returns a copy. It shares a's section, so only the copy may be saved from then on.
 func (a *Array[T]) Clone() Array[T] {
 	clone := Array[T]{slices.Clone(a.pages), slices.Clone(a.changed), a.len, a.section}
 	for i, page := range clone.pages {
