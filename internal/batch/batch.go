@@ -37,11 +37,11 @@ func (b Batch) Run(ctx context.Context) (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
-	items := b.items(places(dir))
+	items := b.items(workingDir(dir))
 	if len(items) == 0 {
 		return Summary{}, errors.New("no schemes to check: folders are searched for .inf, .hrs and .hors files")
 	}
-	out, err := openOutput(b.Output, places(dir))
+	out, err := openOutput(b.Output, workingDir(dir))
 	if err != nil {
 		return Summary{}, err
 	}

@@ -7,24 +7,24 @@ import (
 	"strings"
 )
 
-// places tells when two paths name the same file. It is the working directory.
-type places string
+// A workingDir makes paths absolute, so that two spellings of one file compare equal.
+type workingDir string
 
-func (p places) of(path string) string {
+func (d workingDir) abs(path string) string {
 	if filepath.IsAbs(path) {
 		return filepath.Clean(path)
 	}
-	return filepath.Join(string(p), path)
+	return filepath.Join(string(d), path)
 }
 
 // find replaces each folder by the schemes under it, and lists no file twice.
 // What it cannot read it lists too, so that the trouble gets a row.
-func find(paths []string, places places) []string {
+func find(paths []string, dir workingDir) []string {
 	var files []string
 	seen := map[string]bool{}
 	add := func(path string) {
-		if place := places.of(path); !seen[place] {
-			seen[place] = true
+		if absPath := dir.abs(path); !seen[absPath] {
+			seen[absPath] = true
 			files = append(files, path)
 		}
 	}

@@ -31,8 +31,8 @@ type output struct {
 	file     *os.File
 	lock     *files.Lock // nil where the system has no locks
 	encoding encoding
-	places   places
-	rows     map[string][]*record // by place, as the file was opened
+	dir      workingDir
+	rows     map[string][]*record // by absolute path; only those from earlier runs
 	lines    int                  // lines in the file, with the header
 	size     int64                // bytes in those lines
 	dropped  map[int]bool         // numbers of the lines that close removes
@@ -58,11 +58,11 @@ func newRecord(row Row, line int) *record {
 	return r
 }
 
-// lasts reports whether the row is about its scheme, and not about trouble
-// around it. Trouble normally has no digest, but the first release gave one to
-// rows about dead processes and workers, and to checks that it stopped by force
-// for memory they had never touched.
-func (r *record) lasts() bool {
+// reusable reports whether the row is a result of its scheme, and not of trouble
+// outside it. Most rows of trouble have no digest. Those that do are for a check
+// killed for passing --max-memory and, from the first release, for dead processes
+// and workers.
+func (r *record) reusable() bool {
 	switch {
 	case r.SHA256 == "":
 		return false
@@ -72,8 +72,8 @@ func (r *record) lasts() bool {
 	return r.Reason != string(check.MemoryLimit) || r.Result != nil || r.limits.budget > 0
 }
 
-func openOutput(path string, places places) (*output, error) {
-	o := &output{path: path, places: places, rows: map[string][]*record{}, dropped: map[int]bool{}, synced: time.Now()}
+func openOutput(path string, dir workingDir) (*output, error) {
+	o := &output{path: path, dir: dir, rows: map[string][]*record{}, dropped: map[int]bool{}, synced: time.Now()}
 	switch strings.ToLower(filepath.Ext(path)) {
 	case ".jsonl":
 		o.encoding = jsonLines{}
@@ -106,6 +106,7 @@ func (o *output) resume() error {
 		line := lines.Text()
 		if !strings.HasSuffix(line, "\n") {
 			// A half-written row, or the zeros that a power cut can leave.
+			// As the only line, it must look like the start of ours to be dropped.
 			opening, line := o.encoding.opening(), strings.TrimRight(line, "\x00")
 			if o.lines == 0 && (line == "" || !strings.HasPrefix(opening, line) && !strings.HasPrefix(line, opening)) {
 				return o.refuse(errNotARow)
@@ -183,9 +184,9 @@ func (o *output) read(line string) (err error) {
 	if err != nil {
 		return err
 	}
-	// A run that was killed leaves the rows that it had replaced.
-	place := o.places.of(pathOf(row.File))
-	o.rows[place] = append(slices.DeleteFunc(o.rows[place], func(old *record) bool {
+	// A run that was killed leaves the rows that it had replaced, so the later row wins.
+	absPath := o.dir.abs(pathOf(row.File))
+	o.rows[absPath] = append(slices.DeleteFunc(o.rows[absPath], func(old *record) bool {
 		replaced := old.Flags == row.Flags || !old.FromTable && !row.FromTable
 		if replaced {
 			o.drop(old)

@@ -9,11 +9,11 @@ import (
 // An item is one row that the batch has to end with.
 type item struct {
 	Job
-	place     string
+	absPath   string
 	questions []Question // the lines of the table that ask for it
 	row       *record    // nil until it has a current row
 	replaces  []*record  // what that row will replace
-	size      int64      // of the file, for the estimate
+	size      int64      // of the file, to estimate the time left
 }
 
 // mistake is why the item cannot be checked, if its flags are at fault.
@@ -39,19 +39,19 @@ func (it *item) job() Job {
 }
 
 // items lists each file and flags once. An item's ID is its index.
-func (b Batch) items(places places) []*item {
+func (b Batch) items(dir workingDir) []*item {
 	var items []*item
 	add := func(path string, settings Settings) *item {
 		job := Job{ID: len(items), Name: nameOf(path), Path: path, Settings: settings}
-		items = append(items, &item{Job: job, place: places.of(path)})
+		items = append(items, &item{Job: job, absPath: dir.abs(path)})
 		return items[job.ID]
 	}
-	for _, path := range find(b.Paths, places) {
+	for _, path := range find(b.Paths, dir) {
 		add(path, b.Settings)
 	}
 	seen := map[[2]string]*item{}
 	for _, q := range b.Questions {
-		key := [2]string{places.of(q.Path), q.Settings.String()}
+		key := [2]string{dir.abs(q.Path), q.Settings.String()}
 		if seen[key] == nil {
 			seen[key] = add(q.Path, q.Settings)
 		}
@@ -66,7 +66,7 @@ func (b Batch) items(places places) []*item {
 func (b Batch) plan(ctx context.Context, items []*item, out *output) (others int) {
 	taken := map[*record]bool{}
 	take := func(it *item, wanted func(*record) bool) (rows []*record) {
-		for _, old := range out.rows[it.place] {
+		for _, old := range out.rows[it.absPath] {
 			if !taken[old] && wanted(old) {
 				taken[old], rows = true, append(rows, old)
 			}
@@ -83,13 +83,13 @@ func (b Batch) plan(ctx context.Context, items []*item, out *output) (others int
 		question := it.Settings.question()
 		it.replaces = append(it.replaces, take(it, func(old *record) bool { return old.question == question })...)
 		current := slices.IndexFunc(it.replaces, func(old *record) bool {
-			if !b.stands(old, it) || ctx.Err() != nil {
+			if !b.stillAnswers(old, it) || ctx.Err() != nil {
 				return false
 			}
-			if digests[it.place] == "" {
-				digests[it.place], _ = it.Digest()
+			if digests[it.absPath] == "" {
+				digests[it.absPath], _ = it.Digest()
 			}
-			return digests[it.place] == old.SHA256
+			return digests[it.absPath] == old.SHA256
 		})
 		if current >= 0 {
 			it.row = it.replaces[current]
@@ -118,11 +118,11 @@ func (b Batch) plan(ctx context.Context, items []*item, out *output) (others int
 	return others
 }
 
-// stands reports whether a row for the same question and text spares a check.
-func (b Batch) stands(old *record, it *item) bool {
+// stillAnswers reports whether a row for the same question and text makes a new check needless.
+func (b Batch) stillAnswers(old *record, it *item) bool {
 	// A row does not record the --max that an expected max implies, so it may be
 	// from before the table expected one.
-	if !old.lasts() || it.expectsMax() && old.maxMayAdd() {
+	if !old.reusable() || it.expectsMax() && old.maxMayAdd() {
 		return false
 	}
 	return !old.CutShort() || !limits{it.Settings.Timeout, it.Settings.MaxMemory, b.Budget}.looserThan(old.limits)

@@ -17,7 +17,7 @@ import (
 const (
 	lineEvery = 10 * time.Second // in a log
 	barWidth  = 22
-	// maxShown errors, and as many warnings, keep a wrong flag from filling the screen.
+	// maxShown limits the errors, and the warnings, so that a wrong flag does not fill the screen.
 	maxShown = 10
 )
 
@@ -31,7 +31,8 @@ type Progress struct {
 	bar     *mpb.Bar
 	timer   *time.Timer // while a batch runs in a log
 
-	// The bar reads these on a goroutine of its own, while a line may be waiting for it.
+	// The bar's goroutine reads the next three. They need a lock of their own, because
+	// Note holds writing while it waits for that goroutine.
 	counting sync.Mutex
 	summary  Summary
 	pace     pace
@@ -76,7 +77,7 @@ func (p *Progress) start(s Summary, bytes int64) {
 	if p.terminal {
 		p.bars = mpb.New(mpb.WithOutput(p.w), mpb.WithAutoRefresh())
 		status := decor.Any(func(decor.Statistics) string { return p.status() })
-		// The bar never completes by itself, as lines are written only while one is drawn.
+		// A total of 0 keeps the bar from completing: mpb writes lines only while a bar is drawn.
 		p.bar = p.bars.AddBar(0, mpb.BarWidth(barWidth), mpb.AppendDecorators(status))
 		p.bar.SetTotal(int64(s.Total), false)
 		p.bar.SetCurrent(int64(s.Skipped))
@@ -160,7 +161,7 @@ func (p *Progress) status() string {
 // pace is how far this run has come.
 type pace struct {
 	jobs             int
-	finished         []time.Duration // when each job did
+	finished         []time.Duration // when each job finished
 	bytes, bytesDone int64
 }
 

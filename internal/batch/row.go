@@ -28,7 +28,7 @@ type Row struct {
 	Flags string `json:"flags"`
 	// SHA256 is the digest of what was checked. A row without it is not done.
 	SHA256 string `json:"sha256,omitempty"`
-	// FromTable rows stand beside the file's rows for other questions.
+	// FromTable rows do not replace the file's rows for other questions, nor do those replace them.
 	FromTable bool `json:"from_table,omitempty"`
 }
 
@@ -94,7 +94,7 @@ func (jsonLines) encode(row Row) ([]byte, error) {
 
 func (jsonLines) decode(line string) (Row, error) {
 	var row Row
-	// A newer format may give other fields other types, so the version speaks first.
+	// A newer format may give other fields other types, so the version is tested before the error.
 	err := json.Unmarshal([]byte(line), &row)
 	if row.Format > Format {
 		return row, newerFormatError(row.Format)

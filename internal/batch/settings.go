@@ -33,7 +33,8 @@ var leadingFlags = []string{"count", "each", "tree", "full", "exact", "assume-sa
 
 // question is the same text for all ways to write the same Flags.
 func (s Settings) question() string {
-	rank := func(flag string) uint { return uint(slices.Index(leadingFlags, FlagName(flag))) } // -1 goes last
+	// As a uint, the -1 for any other flag sorts last.
+	rank := func(flag string) uint { return uint(slices.Index(leadingFlags, FlagName(flag))) }
 	words := slices.SortedStableFunc(slices.Values(s.Flags), func(a, b string) int {
 		return cmp.Or(cmp.Compare(rank(a), rank(b)), strings.Compare(FlagName(a), FlagName(b)))
 	})

@@ -19,9 +19,9 @@ import (
 	"infsat-dl/internal/batch"
 )
 
-// pulse is how often a long job reports. It bounds how far a job overshoots
+// reportEvery is how often a long job reports. It bounds how far a job overshoots
 // its memory, and how long another waits behind it while a core is idle.
-const pulse = 10 * time.Millisecond
+const reportEvery = 10 * time.Millisecond
 
 // A Checker is how a child checks schemes.
 type Checker struct {
@@ -49,7 +49,7 @@ func Child(checker Checker) error {
 	// Ctrl-C reaches the whole process group. The parent decides what it means.
 	signal.Ignore(os.Interrupt, syscall.SIGTERM)
 	in := bufio.NewReader(os.Stdin)
-	c := &child{Checker: checker, jobs: make(chan batch.Job, depth), out: json.NewEncoder(os.Stdout)}
+	c := &child{Checker: checker, jobs: make(chan batch.Job, maxHeld), out: json.NewEncoder(os.Stdout)}
 	if err := readLine(in, &c.greeting); err != nil {
 		return fmt.Errorf("only batch and worker can start this command: %w", err)
 	}
@@ -110,7 +110,7 @@ func (c *child) run(ctx context.Context, job batch.Job) bool {
 		return false
 	}
 	c.send(report{Row: &row})
-	if time.Since(start) > pulse && heap.Resident() > keptMemory(maxMemory) {
+	if time.Since(start) > reportEvery && heap.Resident() > keptMemory(maxMemory) {
 		debug.FreeOSMemory()
 	}
 	return true
@@ -154,7 +154,8 @@ func (c *child) answer(ctx context.Context, job batch.Job) batch.Row {
 	row := job.Row(digest, string(result.Verdict), string(result.Reason))
 	row.Result = result
 	if took := time.Since(start); ranOutOfMemory(row, job.Settings, took) {
-		// A ulimit is not among the row's flags.
+		// A ulimit is not among the row's flags, so if one may be the cause, the row
+		// loses its digest and the next run tries again.
 		if ceiling := heap.Ceiling(); ceiling > 0 && (job.Settings.MaxMemory == 0 || ceiling < 2*job.Settings.MaxMemory) {
 			row.SHA256 = ""
 		}
@@ -186,12 +187,12 @@ func read(job batch.Job) ([]byte, error) {
 
 // watch reports on a long job, and gives back the jobs that wait behind it.
 func (c *child) watch(ctx context.Context) {
-	ticker := time.NewTicker(pulse)
+	ticker := time.NewTicker(reportEvery)
 	defer ticker.Stop()
 	for ctx.Err() == nil {
 		<-ticker.C
 		c.mu.Lock()
-		if !c.started.IsZero() && time.Since(c.started) >= pulse {
+		if !c.started.IsZero() && time.Since(c.started) >= reportEvery {
 			r := report{Memory: heap.Resident()}
 			// Holding mu keeps run from finishing, so nobody else receives.
 			for len(c.jobs) > 0 {

@@ -9,8 +9,8 @@ import (
 	"infsat-dl/internal/batch"
 )
 
-// A check minds its own limits, and then gives a fuller row. The functions here
-// are for the checks that do not notice in time.
+// A check normally stops itself at its limits, which gives a row with details.
+// The functions here are for the checks that do not stop in time.
 
 // overshoot is allowed beyond a quarter of the limit, since a check takes a
 // moment to stop however small its limit is.
@@ -62,7 +62,8 @@ func (d *dispatcher) enforceMemory(reporter *process) {
 	}
 }
 
-// settle settles the tasks of a process that has ended.
+// settle gives a row or another try to the task that an ended process was working on,
+// and hands its other tasks out again.
 func (d *dispatcher) settle(p *process) error {
 	if !p.up {
 		if d.failedStarts++; d.failedStarts >= maxFailedStarts*d.Jobs {

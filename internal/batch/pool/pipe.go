@@ -15,7 +15,7 @@ import (
 type greeting struct {
 	Store  []byte // as bytes, since a path need not be UTF-8
 	Budget int64
-	Cores  int // its share
+	Cores  int // its share of the machine's
 }
 
 // A jobLine is followed by Size bytes: the job's text as it is.

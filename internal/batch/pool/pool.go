@@ -20,12 +20,12 @@ import (
 )
 
 const (
-	// depth is the most jobs that a child holds. It gets more when half are done.
-	depth = 32
+	// maxHeld is the most jobs that a child holds. It gets more when half are done.
+	maxHeld = 32
 	// grace is the time a check has to end by itself, past its timeout or once
 	// it is cancelled.
 	grace = 2 * time.Second
-	// maxFailedStarts in a row mean that the command does not work at all.
+	// After maxFailedStarts in a row for each of Jobs, the command is taken not to work at all.
 	maxFailedStarts = 5
 )
 
@@ -78,7 +78,7 @@ type dispatcher struct {
 	processes    []*process
 	again        []task // came back from a process; these go first
 	fresh        []task
-	alone        []task // go before all, when the processes have run dry
+	alone        []task // go before all, one at a time, once every process is idle
 	failedStarts int
 }
 
@@ -86,9 +86,9 @@ func (d *dispatcher) run(ctx context.Context, incoming <-chan batch.Job) error {
 	if err := d.checkStore(ctx); err != nil {
 		return err
 	}
-	d.events = make(chan event, depth)
+	d.events = make(chan event, maxHeld)
 	defer d.shutDown()
-	ticker := time.NewTicker(10 * pulse)
+	ticker := time.NewTicker(10 * reportEvery)
 	defer ticker.Stop()
 	for {
 		if err := ctx.Err(); err != nil {
@@ -152,7 +152,7 @@ func (d *dispatcher) dispatch() error {
 			from = &d.fresh
 		}
 		// Near the end, leave the other processes their share.
-		n := min(depth-len(p.tasks), max(1, len(*from)/d.Jobs))
+		n := min(maxHeld-len(p.tasks), max(1, len(*from)/d.Jobs))
 		p.send((*from)[:n])
 		clear((*from)[:n])
 		*from = (*from)[n:]
@@ -164,7 +164,7 @@ func (d *dispatcher) dispatch() error {
 func (d *dispatcher) leastLoaded() (*process, error) {
 	var best *process
 	for _, p := range d.processes {
-		hasRoom := p.stopped == notStopped && p.memory == 0 && len(p.tasks) <= depth/2
+		hasRoom := p.stopped == notStopped && p.memory == 0 && len(p.tasks) <= maxHeld/2
 		if hasRoom && (best == nil || len(p.tasks) < len(best.tasks)) {
 			best = p
 		}

@@ -55,7 +55,7 @@ type event struct {
 // start starts a child. Its reports go to events, and then its end.
 func start(command []string, threads int, hello greeting, events chan<- event) (*process, error) {
 	// Each message holds an unanswered job, so the outbox never blocks.
-	p := &process{cmd: exec.Command(command[0], command[1:]...), outbox: make(chan []batch.Job, depth)}
+	p := &process{cmd: exec.Command(command[0], command[1:]...), outbox: make(chan []batch.Job, maxHeld)}
 	p.cmd.Env = append(os.Environ(), fmt.Sprint("GOMAXPROCS=", threads))
 	p.cmd.Stderr = &p.stderr
 	stdin, err := p.cmd.StdinPipe()

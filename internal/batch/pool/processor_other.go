@@ -6,5 +6,5 @@ import "time"
 
 var began = time.Now()
 
-// processorTime takes it that the process has never had to wait.
+// processorTime is not measured here, so it assumes that the process has never had to wait.
 func processorTime() time.Duration { return time.Since(began) }

@@ -193,7 +193,7 @@ func (c *Conn) retry(ctx context.Context, attempt func(context.Context) error) e
 				return err
 			case interrupted:
 				failures = 0
-			case errors.As(err, new(passingError)), c.isOutage(err) && c.denials.Load() == denials:
+			case errors.As(err, new(transientError)), c.isOutage(err) && c.denials.Load() == denials:
 				failures, waits = 0, min(waits+1, maxFailures)
 				c.noteWaiting(err)
 			default:

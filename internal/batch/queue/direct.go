@@ -13,8 +13,8 @@ import (
 
 // A notice goes straight from a worker to a job's submitter, and needs no room on the server.
 type notice struct {
-	// RunningFor says that the job is being checked, and how long to trust that.
-	// The job may have outlived its place in the queue.
+	// RunningFor says that the job is being checked, and for how long to assume so. It
+	// keeps a job that has expired from the queue from being sent again.
 	RunningFor time.Duration `json:"running_for,omitempty"`
 
 	// The rest is a part of a row that the server would not store.

@@ -15,10 +15,10 @@ type finalError struct{ error }
 
 func (e finalError) Unwrap() error { return e.error }
 
-// A passingError is worth any number of attempts.
-type passingError struct{ error }
+// A transientError is worth any number of attempts.
+type transientError struct{ error }
 
-func (e passingError) Unwrap() error { return e.error }
+func (e transientError) Unwrap() error { return e.error }
 
 // The server's codes for errors, where the client has no name for them.
 const (

@@ -7,8 +7,8 @@
 // failure the submitter looks at what the server holds and adds what is missing.
 // A worker publishes a row before it acknowledges the job, so a job that is
 // neither queued nor answered is lost, and one that is answered twice is harmless.
-// A worker that cannot do a job drops it for that reason, so a job is delivered
-// again only when its worker has died.
+// A worker that cannot do a job drops it and lets the submitter send it again, so
+// the server redelivers a job only when its worker has died.
 package queue
 
 import (
@@ -36,7 +36,7 @@ const (
 	keepFor = 7 * 24 * time.Hour
 	// pause is the time between attempts at something that failed.
 	pause = 500 * time.Millisecond
-	// maxFailures in a row, while connected, mean that trying again will not help.
+	// maxFailures is how many attempts in a row may fail, while connected, before giving up.
 	maxFailures = 6
 )
 

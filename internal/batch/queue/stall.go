@@ -9,7 +9,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// maxRenewals of the workers' consumer, with no row between, mean that another will not help.
+// maxRenewals is how often the workers' consumer is created anew, with no row between, before giving up.
 const maxRenewals = 3
 
 // A position is how far the workers' consumer has got.
@@ -28,7 +28,7 @@ func (s *submission) workers(ctx context.Context) *jetstream.ConsumerInfo {
 }
 
 // examineWorkers looks for the reason why no rows come. It tells the user if no
-// worker is there, and mends a consumer that is stalled in one position twice.
+// worker is there, and replaces a consumer that two calls find stalled in the same position.
 func (s *submission) examineWorkers(ctx context.Context) error {
 	workers := s.workers(ctx)
 	idle := workers.Paused || workers.NumAckPending+workers.NumWaiting == 0

@@ -20,7 +20,7 @@ import (
 const (
 	// quiet is how long the submitter goes without a row before it looks for lost jobs.
 	quiet = 10 * time.Second
-	// maxSends of one job, each of them lost, mean that the next would be lost too.
+	// maxSends is how often a job is queued and lost before it gets an error row.
 	maxSends = 5
 )
 
@@ -211,7 +211,7 @@ func (s *submission) round(ctx context.Context) error {
 		s.renewals = 0
 		return nil
 	case isFull(err) && s.workers(ctx).NumAckPending > 0: // what they finish makes room
-		return passingError{err}
+		return transientError{err}
 	}
 	return err
 }

@@ -174,7 +174,7 @@ func TestWorkerOfTheFirstRelease(t *testing.T) {
 	conn := s.connect()
 	for range s.jobs {
 		m := s.takeByHand(conn)
-		var o order
+		var o jobMessage
 		s.must(json.Unmarshal(m.Data(), &o))
 		if want := `"settings":{"count":["a","b"],"full":true,"timeout":1000000000}`; o.Name == "job0" && !strings.Contains(string(m.Data()), want) {
 			t.Errorf("the order is %s", m.Data())

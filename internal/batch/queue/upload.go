@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	// uploads at once hide the round trips that each takes.
+	// uploads is how many schemes are sent at once, to hide the round trips that each takes.
 	uploads = 8
 	// chunksAhead is how far an upload may run ahead of the server's disk. A server
 	// drops what a stream has not taken once that passes 128 MiB.
@@ -76,7 +76,7 @@ func (s *submission) upload(ctx context.Context, schemes jetstream.ObjectStore, 
 	if digest, err := jetstream.DecodeObjectDigest(info.Digest); err != nil || hex.EncodeToString(digest) != r.digest {
 		return s.settle(r.name, r.Unfinished(fmt.Errorf("%s changed while the batch was running", r.Name)))
 	}
-	message, err := json.Marshal(orderFor(r))
+	message, err := json.Marshal(messageFor(r))
 	if err != nil {
 		return err
 	}

@@ -27,8 +27,8 @@ const (
 	maxDeliveries = 5
 	// pollTime is the life of one request for a job.
 	pollTime = 5 * time.Second
-	// partingTime is what a worker that is told to stop spends on a job's return.
-	partingTime = 2 * time.Second
+	// putBackTime is what a worker that is told to stop spends on putting a job back.
+	putBackTime = 2 * time.Second
 )
 
 // A Worker checks the jobs of all batches on a server.
@@ -82,7 +82,7 @@ func (s *workerRun) take(ctx context.Context, group *errgroup.Group) error {
 			err := s.Conn.retry(ctx, func(ctx context.Context) (err error) {
 				if consumer == nil {
 					if consumer, err = s.Conn.ensureWorkers(ctx, s.Lease); isFull(err) {
-						return passingError{err}
+						return transientError{err}
 					} else if err != nil {
 						return err
 					}
@@ -147,14 +147,14 @@ func (s *workerRun) keepAlive(m jetstream.Msg, lease time.Duration) (release fun
 
 // handle sees a job through. Where an acknowledgement is lost the job comes again.
 func (s *workerRun) handle(ctx context.Context, id int, m jetstream.Msg, delivery uint64) {
-	var o order
-	if err := json.Unmarshal(m.Data(), &o); err != nil {
+	var queued jobMessage
+	if err := json.Unmarshal(m.Data(), &queued); err != nil {
 		s.Conn.notef("dropping a message on %s that is not a job: %v", m.Subject(), err)
 		_ = m.Term()
 		return
 	}
 	at := addressOf(m.Subject())
-	job := batch.Job{ID: id, Name: o.Name, Settings: o.settings()}
+	job := batch.Job{ID: id, Name: queued.Name, Settings: queued.settings()}
 	var row batch.Row
 	var err error
 	if delivery > maxDeliveries {
@@ -163,7 +163,7 @@ func (s *workerRun) handle(ctx context.Context, id int, m jetstream.Msg, deliver
 		row, err = s.check(ctx, job)
 	}
 	if err == nil {
-		err = s.deliver(ctx, o, at, row)
+		err = s.deliver(ctx, queued, at, row)
 	}
 	switch {
 	case err == nil:
@@ -177,7 +177,7 @@ func (s *workerRun) handle(ctx context.Context, id int, m jetstream.Msg, deliver
 	case ctx.Err() != nil:
 		s.putBack(ctx, m)
 	default:
-		// Refusing the job would count as a death. Its submitter will send it again.
+		// Refusing the job would use up one of its maxDeliveries. Its submitter will send it again.
 		s.Conn.notef("%s: %v", job.Name, err)
 		_ = m.Term()
 	}
@@ -185,7 +185,7 @@ func (s *workerRun) handle(ctx context.Context, id int, m jetstream.Msg, deliver
 
 // putBack queues the job anew, since a refusal would count as a failed delivery.
 func (s *workerRun) putBack(ctx context.Context, m jetstream.Msg) {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), partingTime)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), putBackTime)
 	defer cancel()
 	if _, err := s.Conn.js.Publish(ctx, m.Subject(), m.Data()); err == nil {
 		_ = m.DoubleAck(ctx)
@@ -209,13 +209,13 @@ func (s *workerRun) check(ctx context.Context, job batch.Job) (batch.Row, error)
 
 func (s *workerRun) download(ctx context.Context, at address) (text []byte, err error) {
 	// In a cluster, the replica that answers may not have the scheme yet.
-	doubts := 0
+	triesLeft := 0
 	if s.Conn.inCluster() {
-		doubts = 2
+		triesLeft = 2
 	}
 	err = s.Conn.retry(ctx, func(ctx context.Context) error {
 		if text, err = s.get(ctx, at); isGone(err) {
-			if doubts--; doubts < 0 {
+			if triesLeft--; triesLeft < 0 {
 				return finalError{err}
 			}
 		}
@@ -265,13 +265,13 @@ func readObject(ctx context.Context, schemes jetstream.ObjectStore, info *jetstr
 }
 
 // deliver stores a row on the server, or failing that hands it to its submitter.
-func (s *workerRun) deliver(ctx context.Context, o order, at address, row batch.Row) error {
+func (s *workerRun) deliver(ctx context.Context, queued jobMessage, at address, row batch.Row) error {
 	message, err := json.Marshal(row)
 	if err != nil {
 		return err
 	}
-	if o.Check == nil && int64(len(message)) > s.Conn.nc.MaxPayload() { // the first release takes no notices
-		job := batch.Job{Name: o.Name, Settings: o.settings()}
+	if queued.Check == nil && int64(len(message)) > s.Conn.nc.MaxPayload() { // the first release takes no notices
+		job := batch.Job{Name: queued.Name, Settings: queued.settings()}
 		message, _ = json.Marshal(job.Unfinished(errors.New("the row is longer than the NATS server's max_payload: upgrade infsat-dl")))
 	}
 	refusal := s.publish(ctx, at, message)

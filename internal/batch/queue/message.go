@@ -8,24 +8,24 @@ import (
 	"infsat-dl/internal/batch"
 )
 
-// An order is a job as it stands in the queue.
-type order struct {
+// A jobMessage is a job as it stands in the queue.
+type jobMessage struct {
 	Name   string `json:"name"`
 	SHA256 string `json:"sha256"`
-	// Check is missing from the orders of the first release, whose workers read only First.
+	// Check is missing from the messages of the first release, whose workers read only First.
 	Check *batch.Settings `json:"check,omitempty"`
 	First firstSettings   `json:"settings"`
 }
 
-func orderFor(r request) order {
-	return order{Name: r.Name, SHA256: r.digest, Check: &r.Settings, First: firstSettingsOf(r.Settings)}
+func messageFor(r request) jobMessage {
+	return jobMessage{Name: r.Name, SHA256: r.digest, Check: &r.Settings, First: firstSettingsOf(r.Settings)}
 }
 
-func (o order) settings() batch.Settings {
-	if o.Check != nil {
-		return *o.Check
+func (m jobMessage) settings() batch.Settings {
+	if m.Check != nil {
+		return *m.Check
 	}
-	return o.First.settings()
+	return m.First.settings()
 }
 
 // firstSettings are the flags of the first release.
@@ -83,5 +83,6 @@ func (f firstSettings) settings() batch.Settings {
 
 // answers reports whether a worker's row is for these settings.
 func answers(row batch.Row, s batch.Settings) bool {
-	return row.Flags == s.String() || strings.HasPrefix(row.Flags, strings.TrimSuffix(s.WithBudget(0), "0"))
+	withAnyBudget := strings.TrimSuffix(s.WithBudget(0), "0") // the budget is the worker's own
+	return row.Flags == s.String() || strings.HasPrefix(row.Flags, withAnyBudget)
 }
