@@ -60,7 +60,7 @@ func (f *schemeFlags) addMode(cmd *cobra.Command) {
 func (f *schemeFlags) addLimits(cmd *cobra.Command) {
 	fs := cmd.Flags()
 	fs.DurationVar(&f.timeout, "timeout", 0, "give up on a scheme after this `time`, such as 30s or 5m")
-	fs.Var(&f.maxMemory, "max-memory", "give up on a scheme that needs more memory than `size`, such as 4GiB; with --db, move facts to the disk first")
+	fs.Var(&f.maxMemory, "max-memory", "give up on a scheme that needs more memory than `size`, such as 4GiB")
 }
 
 // addJobs registers --jobs. add leaves it out, as a batch has a --jobs of its own.
@@ -68,7 +68,7 @@ func (f *schemeFlags) addJobs(cmd *cobra.Command) { f.jobs.add(cmd) }
 
 // addStore registers --db.
 func (f *schemeFlags) addStore(cmd *cobra.Command) {
-	cmd.Flags().Var((*folderName)(&f.store), "db", "keep derived facts in the folder `DIR`, and resume from them")
+	cmd.Flags().Var((*folderName)(&f.store), "db", "keep derived facts in the folder `DIR`, and resume from them; near --max-memory, facts move there")
 	cobra.CheckErr(cmd.MarkFlagDirname("db"))
 	f.notice = func(message string) { printError(cmd, errors.New(message)) }
 }

@@ -20,7 +20,7 @@ func newWorkerCommand() *cobra.Command {
 		Use:   "worker --nats URL",
 		Short: "Check the schemes that batches submit to a NATS server",
 		Long: `Take jobs from a NATS server, for any "batch --nats" that uses it, until
-stopped. Each job brings its scheme, letters and limits. On Ctrl-C or SIGTERM
+stopped. Each job brings its scheme and its flags. On Ctrl-C or SIGTERM
 the unfinished jobs go back to the queue.`,
 		Example: `  infsat-dl worker --nats nats://HOST:4222
   infsat-dl worker --nats tls://HOST:4222 --nats-creds worker.creds --jobs 8 --db facts`,
