@@ -65,7 +65,7 @@ func newCompatCommand(root *cobra.Command, args []string) (*cobra.Command, []str
 		if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
 			err = unknownFlag(unknown)
 		}
-		return exitWith(exitInfSatError, withCommandHint(root, args, usageError{err}))
+		return exitWith(exitInfSatError, withCommandHint(root, withoutValues(cmd.Flags(), args), usageError{err}))
 	})
 	f.add(cmd)
 	f.addStore(cmd)
@@ -105,6 +105,17 @@ func unknownFlag(e *pflag.NotExistError) error {
 		return fmt.Errorf("unknown flag: -%s", name)
 	}
 	return e
+}
+
+// withoutValues drops the arguments that are values of flags, as a terminal may have the name of a command.
+func withoutValues(flags *pflag.FlagSet, args []string) (kept []string) {
+	for i := 0; i < len(args); i++ {
+		kept = append(kept, args[i])
+		if flag := flags.Lookup(strings.TrimLeft(args[i], "-")); strings.HasPrefix(args[i], "-") && flag != nil && flag.NoOptDefVal == "" {
+			i++
+		}
+	}
+	return kept
 }
 
 // withCommandHint adds to the error of a line that was probably meant for a subcommand.

@@ -88,3 +88,8 @@ func TestInfSatHasTheSameExitCodes(t *testing.T) {
 		}
 	}
 }
+
+func TestValueOfAFlagIsNotTakenForACommand(t *testing.T) {
+	invoke(t, "", "--count", "query", "--bogus").expect(t, exitInfSatError, "", "unknown flag: --bogus")
+	invoke(t, "", "--count", "a", "query", "--bogus").expect(t, exitInfSatError, "", "query must come before")
+}
