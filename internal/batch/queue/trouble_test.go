@@ -177,7 +177,7 @@ func TestWorkerOfTheFirstRelease(t *testing.T) {
 		var o jobMessage
 		s.must(json.Unmarshal(m.Data(), &o))
 		if want := `"settings":{"count":["a","b"],"full":true,"timeout":1000000000}`; o.Name == "job0" && !strings.Contains(string(m.Data()), want) {
-			t.Errorf("the order is %s", m.Data())
+			t.Errorf("the message is %s", m.Data())
 		}
 		o.Check = nil // which that release does not read
 		row, _ := json.Marshal(batch.Job{Name: o.Name, Settings: o.settings()}.Row(o.SHA256, "bounded", "safe"))
