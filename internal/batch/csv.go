@@ -72,6 +72,7 @@ var columns = []column{
 	detail("finite_outcome", func(r *check.Result) string { return ifKnown(r.FiniteOutcome) }, nil),
 }
 
+// leastColumns are those of the first release. The last of them is batch_format.
 const leastColumns = 16
 
 func togetherCell(r *check.Result) string {
@@ -164,6 +165,7 @@ func (c csvLines) decode(line string) (row Row, err error) {
 	if err != nil {
 		return Row{}, errNotARow
 	}
+	// A newer format may have fewer columns, and then its version is in the last.
 	if format, _ := strconv.Atoi(cells[min(len(cells), leastColumns)-1]); format > Format {
 		return Row{}, newerFormatError(format)
 	}
