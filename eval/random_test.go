@@ -118,14 +118,22 @@ func (s *subject) compare(when string) {
 			}
 			got[r.Name] = append(got[r.Name], fact)
 		}
-		if n := s.engine.Relation(r.Name).Len(); n != len(got[r.Name]) {
-			s.Fatalf("%s: %s has Len %d and %d rows\n%s", when, r.Name, n, len(got[r.Name]), s.Case)
-		}
 	}
+	s.checkLengths(when)
 	if diff := datalogtest.Diff(s.Program, want, got); diff != "" {
 		s.Fatalf("%s:\n%s\n%s", when, diff, s.Case)
 	}
 	s.checkPremises(when)
+}
+
+func (s *subject) checkLengths(when string) {
+	for _, declared := range s.Program.Relations {
+		if r := s.engine.Relation(declared.Name); !declared.Inline {
+			if rows := len(slices.Collect(r.Rows())); r.Len() != rows {
+				s.Fatalf("%s: %s has Len %d and %d rows\n%s", when, declared.Name, r.Len(), rows, s.Case)
+			}
+		}
+	}
 }
 
 // checkPremises checks that no recorded firing rests on a fact that has gone.
@@ -223,7 +231,7 @@ func compareRuns(t *testing.T, seeds uint64, configure configurer) (loads int64)
 	for seed := range seeds {
 		s := newSubject(t, seed, seed%3 == 0, configure)
 		for s.run(int64(s.rng.IntN(3)*7)) != eval.Fixpoint {
-			continue // stopping and going on changes nothing
+			s.checkLengths(fmt.Sprint("seed ", seed, ", stopped"))
 		}
 		s.compare(fmt.Sprint("seed ", seed))
 		loads += s.engine.Stats().Loads

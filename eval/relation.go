@@ -63,6 +63,15 @@ func (e *Engine) newRelation(name string, arity int, partitioned bool, stratum i
 // Name returns the name that the program declares.
 func (r *Relation) Name() string { return r.name }
 
+// allFacts counts the pending and subsumed facts too.
+func (r *Relation) allFacts() int {
+	n := 0
+	for _, part := range r.byWorker {
+		n += part.facts
+	}
+	return n
+}
+
 // visibleFacts counts the facts that joins see.
 func (r *Relation) visibleFacts() int {
 	n := 0
@@ -261,10 +270,10 @@ func (r *Relation) rowsOf(p *partition, yield func([]Value) bool) bool {
 	})
 }
 
-// Len returns how many facts Rows yields once Run has reached the fixpoint.
+// Len returns how many facts Rows yields.
 func (r *Relation) Len() int {
 	if r.isStored() && len(r.subsumptions) == 0 {
-		return r.visibleFacts()
+		return r.allFacts()
 	}
 	n := 0
 	for range r.Rows() {

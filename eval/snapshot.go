@@ -71,7 +71,7 @@ func (e *Engine) State(since Revision) (state []byte, changed []Value, err error
 		state = wire.AppendFlag(state, c.started)
 	}
 	for _, r := range e.relations {
-		state = wire.Append(state, uint32(r.visibleFacts()))
+		state = wire.Append(wire.Append(state, uint32(r.allFacts())), uint32(r.visibleFacts()))
 		if r.own != nil {
 			new(encoder).encode(e, r.own, func(_ int, data []byte) { state = wire.AppendBytes(state, data) })
 		}
@@ -167,7 +167,7 @@ func (e *Engine) Restore(state []byte, load func(id Value, part int) ([]byte, er
 		s.unstarted = slices.DeleteFunc(s.unstarted, func(c *clause) bool { return c.started })
 	}
 	for _, r := range e.relations {
-		e.main.of(r).madeVisible = int(in.Next())
+		e.main.of(r).facts, e.main.of(r).madeVisible = int(in.Next()), int(in.Next())
 		if r.own != nil && e.main.decode(r.own, in.Bytes()) != nil {
 			in.Fail()
 		}

@@ -104,14 +104,14 @@ func (w *worker) makeVisible(p *partition, r *Relation, ref uint32) {
 }
 
 func (w *worker) count(r *Relation, facts int) {
-	if r.derived {
+	if w.of(r).facts += facts; r.derived {
 		w.stats.Facts += int64(facts)
 		w.stats.Derived += int64(facts)
 	}
 }
 
 func (w *worker) uncount(r *Relation) {
-	if r.derived {
+	if w.of(r).facts--; r.derived {
 		w.stats.Facts--
 		w.stats.Removed++
 	}

@@ -42,11 +42,12 @@ type worker struct {
 
 // workerRelation is one worker's part of a Relation.
 type workerRelation struct {
-	madeVisible      int // less those that it has removed
+	facts            int // that it has added, less those that it has removed
+	madeVisible      int // likewise
 	cost             func([]Value) int
 	subsumptionPlans []*plan
 	tuple, key       []Value // scratch
-	_                [cacheLine - 88%cacheLine]byte
+	_                [cacheLine - 96%cacheLine]byte
 }
 
 // cacheLine keeps apart what different workers write.
