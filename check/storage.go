@@ -264,6 +264,7 @@ func (s *storage) save(ctx context.Context) error {
 		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), lastWait)
 		defer cancel()
 	}
+	defer limit.Memory(s.options.MaxMemory).PaceCollector()()
 	err := s.write(ctx)
 	if s.mend(ctx, err) {
 		err = s.write(ctx) // the answer alone

@@ -6,8 +6,6 @@ import (
 	"context"
 	"errors"
 	"time"
-
-	"infsat-dl/internal/base/heap"
 )
 
 // The causes that a limited context ends with.
@@ -29,7 +27,7 @@ func Context(ctx context.Context, timeout time.Duration, maxMemory int64) (conte
 	}
 	limited, cancel := context.WithCancelCause(ctx)
 	memory := Memory(maxMemory)
-	undo := heap.KeepUnder(memory.collectorTarget())
+	undo := memory.PaceCollector()
 	if wait, ok := memory.poll(); ok {
 		go memory.watch(limited, cancel, wait)
 	} else {

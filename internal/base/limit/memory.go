@@ -65,6 +65,10 @@ func (m Memory) measure() (used float64, room int64) {
 	return used, room
 }
 
+// PaceCollector keeps garbage from taking the process past the limit, until undo is
+// called. It is for work that must not be stopped; Context does it for the rest.
+func (m Memory) PaceCollector() (undo func()) { return heap.KeepUnder(m.collectorTarget()) }
+
 // collectorTarget is the size for the Go runtime at which the process holds fullShare.
 func (m Memory) collectorTarget() int64 {
 	// The program's code is resident too, and the runtime does not count it.
