@@ -25,6 +25,8 @@ const (
 	// Reserving costs a collection, which the shortest runs would not win back.
 	reserveAfter = 15 * time.Millisecond
 	smallInput   = 6 << 10
+	// Even resuming from a store takes this much, and ends before a collection would reserve it.
+	heapPerInputByte = 6
 )
 
 // tuned says that the process is one of our commands, and not a program that
@@ -47,6 +49,7 @@ func Tune() {
 func Expect(size int) {
 	if tuned.Load() && size >= smallInput {
 		tuning.start()
+		tuning.expect(int64(size) * heapPerInputByte)
 	}
 }
 
@@ -62,6 +65,7 @@ var tuning tuner
 
 type tuner struct {
 	started    sync.Once
+	lock       sync.Mutex // guards reserved, once started
 	pace, huge bool
 	reserved   int64 // the size of heap up to which pages are huge
 }
@@ -74,6 +78,14 @@ func (t *tuner) start() {
 		}
 		runtime.AddCleanup(new(*tuner), (*tuner).adjust, t)
 	})
+}
+
+func (t *tuner) expect(size int64) {
+	t.lock.Lock()
+	defer t.lock.Unlock()
+	if t.huge && size > t.reserved+minGarbage {
+		t.reserveMore(size, liveBytes())
+	}
 }
 
 // reserveMore reserves unless that would come near a limit, where the collector would
@@ -93,6 +105,8 @@ func (t *tuner) setPace(live int64) {
 
 // adjust runs again after every collection.
 func (t *tuner) adjust() {
+	t.lock.Lock()
+	defer t.lock.Unlock()
 	if live := liveBytes(); t.huge && live+live/2+minGarbage > t.reserved {
 		t.reserveMore(max(minReserve, live), live) // larger than all the free space, to be mapped anew
 	}
