@@ -26,7 +26,7 @@ type editor struct {
 func (e editor) save(version string) (time.Time, error) {
 	text, err := os.ReadFile(version)
 	if err == nil {
-		err = os.WriteFile(e.file+".new", text, 0o644)
+		err = cmp.Or(os.WriteFile(e.file+".new", text, 0o644), syncAll(e.file+".new"))
 	}
 	if err != nil {
 		return time.Time{}, err
@@ -47,7 +47,22 @@ func (e editor) resetStore(snapshot string) error {
 	if err := os.RemoveAll(e.store); err != nil || snapshot == "" {
 		return err
 	}
-	return os.CopyFS(e.store, os.DirFS(snapshot))
+	return cmp.Or(os.CopyFS(e.store, os.DirFS(snapshot)), syncAll(e.store))
+}
+
+// syncAll puts a file, or all in a folder, on the disk. Otherwise the run that is
+// timed would wait for that, at its own first sync.
+func syncAll(root string) error {
+	return filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		file, err := os.OpenFile(path, os.O_WRONLY, 0)
+		if err != nil {
+			return err
+		}
+		return cmp.Or(file.Sync(), file.Close())
+	})
 }
 
 // from checks a version, each time starting from the same snapshot of the store.

@@ -61,6 +61,8 @@ type editing struct {
 	// partial says that the scheme came from a store, and some rules are not built yet.
 	partial     bool
 	builtSingly int
+	// expendable holds during its first edit, which may be given up half done, as nothing uses the scheme yet.
+	expendable bool
 }
 
 // roomFor returns how many rules to allocate for, so that adding one copies nothing.
@@ -138,6 +140,7 @@ func (d *Document) inPlace(ctx context.Context, compare func(*revision)) error {
 	s := d.own()
 	err := s.revise(ctx, compare)
 	if err == nil {
+		s.expendable = false
 		d.adopt(s)
 	}
 	return err
@@ -191,7 +194,7 @@ func (d *Document) Distrust() {
 
 var errReadAfresh = errors.New("the edit cannot be made in place")
 
-// readAfresh gives up an edit in place, before it has changed anything.
+// readAfresh gives up an edit in place, before it has changed anything unless the scheme is expendable.
 func readAfresh() { panic(bailout{errReadAfresh}) }
 
 // revise makes the edit that compare finds, in place. The scheme may be nil.

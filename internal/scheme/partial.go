@@ -13,11 +13,15 @@ func (s *Scheme) Rule(rule int32) *Rule {
 }
 
 func (s *Scheme) buildOne(rule int32) {
-	// Rules are built several times quicker in batches.
-	if s.builtSingly++; s.builtSingly > len(s.Rules)/16+64 {
-		s.Load()
-	} else {
+	// Rules are built several times quicker in batches, and quicker still from the whole text.
+	switch s.builtSingly++; {
+	case s.builtSingly <= len(s.Rules)/32+64:
 		s.buildStored([]int32{s.ownerOf(rule)})
+	case s.expendable:
+		s.editable = false
+		readAfresh()
+	default:
+		s.Load()
 	}
 }
 

@@ -86,7 +86,7 @@ func (d *Document) Restore(sections Sections) (ok bool, err error) {
 	s.Rules = make([]Rule, lengths[0], roomFor(int(lengths[0])))
 	s.Recursive = s.cycle != nil
 	s.editable, s.partial, s.callers.built, s.reported = true, true, true, s.version
-	d.restored = s
+	s.expendable, d.restored = true, s
 	return true, nil
 }
 
