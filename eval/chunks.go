@@ -167,8 +167,13 @@ func (w *worker) loadAllChunks(p *partition) {
 	}
 }
 
+// loadChunks adds the rows of some chunks in the order of their columns. In that of their
+// hashes, a join over them would jump between the partitions that they name.
 func (w *worker) loadChunks(p *partition, c *chunks, first, count int) {
-	p.lacksChunks = false // so that adding a chunk's rows loads no other
+	if !slices.Contains(c.missing[first:first+count], true) {
+		return
+	}
+	unsorted, rows := newShard(0), []uint32(nil)
 	for chunk := first; chunk < first+count && w.err == nil; chunk++ {
 		if !c.missing[chunk] {
 			continue
@@ -178,12 +183,22 @@ func (w *worker) loadChunks(p *partition, c *chunks, first, count int) {
 		data, err := w.backing.read(p.id, chunk)
 		if err == nil {
 			in := wire.NewReader(data)
-			w.decodeRows(p, in, in.Count())
+			rows = append(rows, w.decodeRows(unsorted, in, in.Count())...)
 			err = in.Err()
 		}
 		if err != nil {
 			w.fail(err)
 		}
+	}
+	words := unsorted.words
+	record := func(ref uint32) []uint32 { return words[ref:][:words[ref]>>sizeShift] }
+	slices.SortFunc(rows, func(a, b uint32) int { return slices.Compare(record(a), record(b)) })
+	p.lacksChunks = false // so that adding a row loads no other chunk
+	for _, ref := range rows {
+		r := w.relations[words[ref]&idMask]
+		columns := words[ref+1:][:len(r.stored)]
+		added := w.intern(p, r, hashOf(r.seed, columns), columns)
+		copy(p.words[added:], record(ref))
 	}
 	p.lacksChunks = c.left > 0
 }

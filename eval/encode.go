@@ -189,6 +189,7 @@ func (w *worker) decode(p *partition, data []byte) error {
 // decodeRows adds rows to a partition, and returns their references.
 func (w *worker) decodeRows(p *partition, in *wire.Reader, count int) []uint32 {
 	rows, rank := make([]uint32, count), uint32(0)
+	w.decoded += int64(count)
 	var columns []Value // not the worker's scratch, which a join may be using
 	for i := range rows {
 		code := in.Below(len(w.relations) << 1)

@@ -48,7 +48,8 @@ type Options struct {
 	// little to gain from Jobs. The costs of one partition's facts never overlap.
 	Fork func() (functors map[string]Functor, costs map[string]func(tuple []Value) int)
 	// Grain is the fewest pending facts, or partitions to scan, that are worth sharing
-	// out among the jobs. Zero means 512, which suits functors that are quick.
+	// out among the jobs. Zero means 512, which suits functors that are quick. It also
+	// scales the pieces in which facts are swapped and stored.
 	Grain int
 
 	// Swap, if set, moves partitions to a file when memory is short.

@@ -198,14 +198,19 @@ func TestRestoreLoadsLittleOfALargePartition(t *testing.T) {
 	if saturate(t, restored); len(stored[0]) < 10 || loads != 3 {
 		t.Errorf("the edit loaded %d parts, and the large partition has %d", loads, len(stored[0]))
 	}
-	left := 0
+	left, descents, last := 0, 0, eval.Value(0)
 	for row := range restored.Relation("caller").RowsIn(0) {
 		if left++; row[1] == 7 {
 			t.Error("the retracted call is still there")
 		}
+		if row[1] < last {
+			descents++
+		}
+		last = row[1]
 	}
-	if left != callers-1 {
-		t.Errorf("%d callers are left", left)
+	// In any other order, a join over them would load their partitions at random.
+	if left != callers-1 || descents > 1 {
+		t.Errorf("%d callers are left, in %d ascending runs", left, descents+1)
 	}
 }
 

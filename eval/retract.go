@@ -21,6 +21,8 @@ const (
 	maxRederivations = 16
 	rederiveFirings  = 2000
 	rederivePerFact  = 2 // further firings for each fact that the pass deleted
+
+	loadsPerRemoval = 8 // see Limits.Removals
 )
 
 func (e *Engine) scheduleDeletion(r *Relation, f Fact) {
@@ -74,7 +76,7 @@ func (w *worker) deletionPass(s *stratum, confined bool) Status {
 	var next []Fact
 	defer func() { s.unsupported = append(s.unsupported, next...) }()
 	for n := 1; len(s.unsupported) > 0 && w.err == nil; n++ {
-		if w.stats.Removed >= w.runState.stop.Removed {
+		if w.stats.Removed+w.decoded/loadsPerRemoval >= w.runState.stop.Removed {
 			return RemovalLimit
 		}
 		if w.cancelled(n) {

@@ -12,7 +12,9 @@ import (
 // Limits make Run return when one of the engine's Stats reaches them. The
 // Stats count from the engine's creation, not from this Run. Zero means no limit.
 type Limits struct {
-	Firings  int64
+	Firings int64
+	// Removals is reached sooner by a Run that has to load stored facts: each eight
+	// of those count as one removal, as they take about as long.
 	Removals int64
 	// A round works off a stratum's pending facts up to one cost, with all that
 	// follows from them at no greater cost.
@@ -85,7 +87,7 @@ func (e *Engine) Run(ctx context.Context, limits Limits) (Status, error) {
 		e.fitShards()
 	}
 	e.ran = true
-	e.runState.ctx = ctx
+	e.runState.ctx, e.main.decoded = ctx, 0
 	defer func() { e.runState.ctx = nil }()
 	e.runState.stop = Stats{
 		Firings: cmp.Or(limits.Firings, math.MaxInt64),

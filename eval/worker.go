@@ -22,6 +22,7 @@ type worker struct {
 	backlog   backlog
 	rederived []*partition
 	nextSet   uint32
+	decoded   int64 // rows loaded from a snapshot since Run began
 
 	// The join in progress.
 	trigger    Fact
