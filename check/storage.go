@@ -59,7 +59,8 @@ type storage struct {
 // note is what an entry holds besides its facts.
 type note struct {
 	Version string  `json:"version"`
-	Key     []byte  `json:"key,omitempty"` // of the hash in Version
+	Key     []byte  `json:"key,omitempty"`  // of the hash in Version
+	Size    int     `json:"size,omitempty"` // of the text; if that differs, the hash is not needed
 	Result  *Result `json:"result,omitempty"`
 }
 
@@ -162,7 +163,7 @@ func (s *storage) prepare(ctx context.Context, name string, text []byte, resultW
 			return err
 		}
 		var n note
-		if resultWillDo && json.Unmarshal(entry.Note, &n) == nil && n.Result != nil && s.isVersion(n.Version, n.Key, text) {
+		if resultWillDo && json.Unmarshal(entry.Note, &n) == nil && n.Result != nil && n.Size == len(text) && s.isVersion(n.Version, n.Key, text) {
 			result = n.Result
 			result.Stats = Stats{Facts: result.Stats.Facts, Reused: result.Stats.Facts}
 			return nil
@@ -288,7 +289,7 @@ func (s *storage) write(ctx context.Context) (err error) {
 	var n note
 	if entry.Complete {
 		n.Key = newKey()
-		n.Version = s.version(n.Key, s.document.WriteText)
+		n.Version = s.version(n.Key, func(h hash.Hash) { n.Size = s.document.WriteText(h) })
 		entry.Outcome, n.Result = string(s.result.Verdict), s.result
 	}
 	if entry.Note, err = json.Marshal(n); err != nil {

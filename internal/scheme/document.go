@@ -112,18 +112,20 @@ func (d *Document) Text() []byte {
 	return t.encoding.Encode(text)
 }
 
-// WriteText writes what Text returns to a hash, without a copy of it all.
-func (d *Document) WriteText(h hash.Hash) {
+// WriteText writes what Text returns to a hash, without a copy of it all, and returns its size.
+func (d *Document) WriteText(h hash.Hash) (size int) {
 	t := &d.scheme.text
 	mark := t.encoding.Encode(nil)
-	_, _ = h.Write(mark) // a hash never fails
+	size, _ = h.Write(mark) // a hash never fails
 	for _, id := range t.order {
 		text := t.bytesOf(id)
 		if t.encoding != (source.Encoding{}) {
 			text = t.encoding.Encode(text)[len(mark):]
 		}
 		_, _ = h.Write(text)
+		size += len(text)
 	}
+	return size
 }
 
 // Update gives the document a whole new text. The error is as for Read, or comes

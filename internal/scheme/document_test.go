@@ -360,6 +360,26 @@ func TestOrdinaryEditsTouchLittle(t *testing.T) {
 	}
 }
 
+func TestRestoredSchemeGivesUpALargeEdit(t *testing.T) {
+	text, editing, saved := clients(1000), scheme.Editing{InPlace: true}, store{}
+	doc := scheme.NewDocument(scheme.Options{}, editing)
+	if err := doc.Update(t.Context(), "test", []byte(text)); err != nil {
+		t.Fatal(err)
+	}
+	doc.Scheme().Save(saved.section)
+	version, cut := doc.Scheme().Version(), strings.Replace(text, "e)) Main101.", "e)) e.", 1)
+	doc = scheme.NewDocument(scheme.Options{}, editing)
+	if ok, err := doc.Restore(saved.section); !ok || errors.Join(err, doc.Update(t.Context(), "test", []byte(cut))) != nil {
+		t.Fatal(ok, err)
+	}
+	if _, inPlace := doc.Scheme().TakeChanges(version); inPlace {
+		t.Error("nine tenths of the rules were cut off one by one")
+	}
+	if !slices.Equal(describe(doc.Scheme()), describe(read(t, cut, scheme.Options{}))) {
+		t.Error("the scheme differs from a fresh one")
+	}
+}
+
 func TestDamagedStoreIsAnError(t *testing.T) {
 	text, editing := clients(20), scheme.Editing{InPlace: true, PieceBytes: 100}
 	edited := []byte(strings.Replace(text, "k Handle7.", "k a.", 1))

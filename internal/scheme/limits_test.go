@@ -99,11 +99,11 @@ func TestLoad(t *testing.T) {
 			t.Errorf("%s: got %v, want %s", path, err, want)
 		}
 	}
-	if text, err := scheme.LoadAtMost("-", strings.NewReader("12345"), 5); err != nil || string(text) != "12345" {
+	if text, err := scheme.LoadAtMost("-", strings.NewReader("12345"), 5, nil); err != nil || string(text) != "12345" {
 		t.Errorf("got %q, %v", text, err)
 	}
 	stream := strings.NewReader("1234567890")
-	if _, err := scheme.LoadAtMost("-", stream, 5); err == nil || stream.Len() == 0 {
+	if _, err := scheme.LoadAtMost("-", stream, 5, nil); err == nil || stream.Len() == 0 {
 		t.Errorf("got %v, with %d bytes unread", err, stream.Len())
 	}
 }

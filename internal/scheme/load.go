@@ -5,38 +5,42 @@ import (
 	"io"
 	"os"
 
+	"infsat-dl/internal/base/files"
 	"infsat-dl/internal/base/limit"
 )
 
 // Load returns the contents of a file, refusing one of more than MaxBytes
 // without reading it.
-func Load(path string) ([]byte, error) {
+func Load(path string) ([]byte, error) { return LoadInto(nil, path) }
+
+// LoadInto is Load that overwrites buffer, if that has room.
+func LoadInto(buffer []byte, path string) ([]byte, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = f.Close() }() // only read from
-	return LoadFrom(path, f)
+	return loadAtMost(path, f, MaxBytes, buffer)
 }
 
 // LoadFrom reads r to its end, or until it has given more than MaxBytes.
 func LoadFrom(name string, r io.Reader) ([]byte, error) {
-	return loadAtMost(name, r, MaxBytes)
+	return loadAtMost(name, r, MaxBytes, nil)
 }
 
-func loadAtMost(name string, r io.Reader, most int64) ([]byte, error) {
+func loadAtMost(name string, r io.Reader, most int64, buffer []byte) ([]byte, error) {
 	size := int64(0)
 	if f, ok := r.(*os.File); ok {
 		if info, err := f.Stat(); err == nil && info.IsDir() {
 			return nil, ErrorList{{File: name, Message: "this is a folder, not a file"}}
 		} else if err == nil && info.Mode().IsRegular() {
-			size = info.Size()
+			size, r = info.Size(), files.Parallel(f)
 		}
 	}
 	if size > most {
 		return nil, tooLarge(name)
 	}
-	text, err := limit.ReadAll(io.LimitReader(r, most+1), size)
+	text, err := limit.ReadAll(io.LimitReader(r, most+1), size, buffer)
 	if err != nil {
 		return nil, fmt.Errorf("reading %s: %w", name, err)
 	}

@@ -1,4 +1,5 @@
-// Package files replaces files in one step, and locks them against other processes.
+// Package files replaces files in one step, locks them against other processes, and
+// reads large ones on all cores.
 package files
 
 import (

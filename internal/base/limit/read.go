@@ -29,15 +29,18 @@ func Await[T string | []byte](ctx context.Context, call func() (T, error)) (T, e
 	}
 }
 
-// ReadAll reads r to its end, expecting size bytes. It fails with ErrMemory
-// where a ulimit has no room for the text.
-func ReadAll(r io.Reader, size int64) ([]byte, error) {
-	var text []byte
-	for room := size + bytes.MinRead; ; room *= 2 {
-		if !Memory(0).Fits(room) {
-			return nil, ErrMemory
+// ReadAll reads r to its end, expecting size bytes. It uses buffer, which may be nil,
+// if that has room. It fails with ErrMemory where a ulimit has no room for the text.
+func ReadAll(r io.Reader, size int64, buffer []byte) ([]byte, error) {
+	text := buffer[:0]
+	for room := size + bytes.MinRead; ; room = 2 * int64(len(text)) {
+		if int64(cap(text)) < room {
+			room += room / 64 // so that it can serve for a longer version of the text
+			if !Memory(0).Fits(room) {
+				return nil, ErrMemory
+			}
+			text = append(heap.Buffer(int(room)), text...)
 		}
-		text = append(heap.Buffer(int(room)), text...)
 		for len(text) < cap(text) {
 			n, err := r.Read(text[len(text):cap(text)])
 			text = text[:len(text)+n]

@@ -182,7 +182,7 @@ func read(job batch.Job) ([]byte, error) {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	return limit.ReadAll(file, size)
+	return limit.ReadAll(file, size, nil)
 }
 
 // watch reports on a long job, and gives back the jobs that wait behind it.

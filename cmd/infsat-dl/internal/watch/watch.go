@@ -2,10 +2,10 @@
 package watch
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
+	"hash/maphash"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -30,9 +30,10 @@ const (
 
 // Version is the file as it was at one time.
 type Version struct {
-	Text []byte
-	Err  error // why it could not be read
+	Text []byte // valid until the handler returns
+	Err  error  // why it could not be read
 	info fs.FileInfo
+	sum  uint64 // of Text, once it has been sent
 }
 
 // Settled waits a moment and reports whether v, whose handler was given ctx, is
@@ -64,8 +65,8 @@ func File(ctx context.Context, path string, handle func(context.Context, Version
 	defer unsubscribe()
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	versions := make(chan Version)
-	go follow(ctx, path, reported, versions)
+	versions, spare := make(chan Version), make(chan []byte, 1)
+	go follow(ctx, path, reported, versions, spare)
 
 	v, open := <-versions
 	for open && ctx.Err() == nil {
@@ -80,6 +81,10 @@ func File(ctx context.Context, path string, handle func(context.Context, Version
 		}()
 		if err := handle(current, v); err != nil {
 			return err
+		}
+		select {
+		case spare <- v.Text:
+		default:
 		}
 		v, open = <-next
 	}
@@ -108,13 +113,14 @@ func subscribe(path string) (c changes, cancel func()) {
 	return c, func() { _ = watcher.Close() } // nothing depends on it any more
 }
 
-// follow sends each new version, and closes versions when ctx ends.
-func follow(ctx context.Context, path string, c changes, versions chan<- Version) {
+// follow sends each new version, and closes versions when ctx ends. It reads into the
+// spare texts, as new memory for a large one would take longer than checking an edit.
+func follow(ctx context.Context, path string, c changes, versions chan<- Version, spare <-chan []byte) {
 	defer close(versions)
 	poll := time.NewTicker(pollEvery)
 	defer poll.Stop()
 
-	last := read(path)
+	last, seed := read(path, nil), maphash.MakeSeed()
 	out := versions // nil while last has been sent
 	var reread <-chan time.Time
 	for {
@@ -122,7 +128,7 @@ func follow(ctx context.Context, path string, c changes, versions chan<- Version
 		case <-ctx.Done():
 			return
 		case out <- last:
-			out = nil
+			out, last.sum, last.Text = nil, maphash.Bytes(seed, last.Text), nil
 		case event := <-c.events:
 			if c.names[filepath.Base(event.Name)] {
 				reread = time.After(burstGap)
@@ -136,7 +142,12 @@ func follow(ctx context.Context, path string, c changes, versions chan<- Version
 				reread = time.After(0)
 			}
 		case <-reread:
-			if v := read(path); !v.same(last) {
+			var buffer []byte
+			select {
+			case buffer = <-spare:
+			default:
+			}
+			if v := read(path, buffer); out != nil || !v.same(last, seed) {
 				last, out = v, versions
 				if v.Err != nil {
 					// The next poll would come after the fault has settled.
@@ -157,12 +168,12 @@ func aliases(path string) []string {
 
 // read takes the file's attributes with its text. If a save comes between, it
 // reads again, or that save would be answered twice.
-func read(path string) Version {
+func read(path string, buffer []byte) Version {
 	var v Version
 	v.info, _ = os.Stat(path) // nil if the file is missing, which Load reports
 	for range 3 {
 		before := v.info
-		v.Text, v.Err = scheme.Load(path)
+		v.Text, v.Err = scheme.LoadInto(buffer, path)
 		if v.info, _ = os.Stat(path); sameSave(before, v.info) {
 			return v
 		}
@@ -171,8 +182,8 @@ func read(path string) Version {
 	return v
 }
 
-func (v Version) same(w Version) bool {
-	return sameSave(v.info, w.info) && (v.Err == nil) == (w.Err == nil) && bytes.Equal(v.Text, w.Text)
+func (v Version) same(sent Version, seed maphash.Seed) bool {
+	return sameSave(v.info, sent.info) && (v.Err == nil) == (sent.Err == nil) && maphash.Bytes(seed, v.Text) == sent.sum
 }
 
 func sameSave(a, b fs.FileInfo) bool {

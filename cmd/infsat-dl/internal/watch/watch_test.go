@@ -103,7 +103,7 @@ func TestMissingFileIsLookedForAgainBeforeItSettles(t *testing.T) {
 		path := filepath.Join(dir, "x.inf")
 		must(t, write(path, "first"))
 		versions := make(chan Version)
-		go follow(t.Context(), path, changes{}, versions)
+		go follow(t.Context(), path, changes{}, versions, nil)
 		<-versions
 		must(t, os.Remove(path))
 		if v := <-versions; v.Err == nil {
