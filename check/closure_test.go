@@ -150,7 +150,7 @@ func isSubword(small, large []string) bool {
 
 func TestClosuresAgreeWithBruteForce(t *testing.T) {
 	t.Parallel()
-	seen := tally{}
+	seen := schemetest.Tally{}
 	for seed := range 200 * *scale {
 		text, read, terminals := randomWords(t, seed)
 		letters := slices.Compact(slices.Sorted(slices.Values(terminals[:3+seed%2])))
@@ -215,6 +215,6 @@ func TestClosuresAgreeWithBruteForce(t *testing.T) {
 		seen[fmt.Sprint("complete: ", c.Complete)]++
 		seen[fmt.Sprint("ideals: ", min(2, len(c.Ideals)))]++
 	}
-	seen.require(t, 1, "stars: 0", "stars: 1", "stars: 2", "ideals: 0", "ideals: 1", "ideals: 2")
-	seen.require(t, 120**scale, "complete: true")
+	seen.Require(t, 1, "stars: 0", "stars: 1", "stars: 2", "ideals: 0", "ideals: 1", "ideals: 2")
+	seen.Require(t, 120**scale, "complete: true")
 }

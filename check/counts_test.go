@@ -10,7 +10,7 @@ import (
 // The benchmark suite "random" runs 100,000 of these, and times them.
 func TestRandomSchemesGetAVerdictAndAMaximum(t *testing.T) {
 	t.Parallel()
-	seen := tally{}
+	seen := schemetest.Tally{}
 	for seed := range 2000 {
 		text, read := schemetest.Sample(seed)
 		result := run(t, text, check.Options{Count: read.Count, Tree: read.Tree, Max: true})
@@ -21,7 +21,7 @@ func TestRandomSchemesGetAVerdictAndAMaximum(t *testing.T) {
 			seen["a maximum of 10 or more"]++
 		}
 	}
-	seen.require(t, 10, "productive-cycle", "safe", "no-duplication", "non-recursive", "a maximum of 10 or more")
+	seen.Require(t, 10, "productive-cycle", "safe", "no-duplication", "non-recursive", "a maximum of 10 or more")
 }
 
 func TestMaximumBeyondAnyListOfCopies(t *testing.T) {

@@ -54,7 +54,7 @@ func (g callGraph) text() string {
 
 func TestEditsInPlaceEqualColdRuns(t *testing.T) {
 	t.Parallel()
-	seen, store := tally{}, filepath.Join(t.TempDir(), "store")
+	seen, store := schemetest.Tally{}, filepath.Join(t.TempDir(), "store")
 	for seed := range 60 * *scale {
 		rng, config := seeded(seed), randomConfig(seed, 1)
 		config.Order, config.Rules = min(config.Order, 2), 7
@@ -105,7 +105,7 @@ func TestEditsInPlaceEqualColdRuns(t *testing.T) {
 		}
 		must(t, session.Close())
 	}
-	seen.require(t, 20, "reopened", "another count", "bounded to unbounded", "unbounded to bounded")
+	seen.Require(t, 20, "reopened", "another count", "bounded to unbounded", "unbounded to bounded")
 }
 
 func TestSetRuleAndDropRule(t *testing.T) {

@@ -51,7 +51,7 @@ func TestHorSat2ConfirmsCounts(t *testing.T) {
 		t.Skip("skipped: HORSAT2 does not name the program")
 	}
 	t.Parallel()
-	seen := tally{}
+	seen := schemetest.Tally{}
 	for seed := range 1200 * *scale {
 		config := randomConfig(seed, 1+seed%2)
 		config.Tree, config.Funs = false, false
@@ -89,7 +89,7 @@ func TestHorSat2ConfirmsCounts(t *testing.T) {
 			}
 		}
 	}
-	seen.require(t, 10, "the maximum", "beyond the paper's system", "unbounded together", "bounded together")
+	seen.Require(t, 10, "the maximum", "beyond the paper's system", "unbounded together", "bounded together")
 	if seen["no answer"] > 10**scale {
 		t.Error("HorSat2 too often gave no answer")
 	}

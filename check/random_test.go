@@ -45,22 +45,9 @@ func contradict(a, b *check.Result) bool {
 		a.Max != "" && b.Max != "" && a.Max != b.Max || fmt.Sprint(a.Together) != fmt.Sprint(b.Together)
 }
 
-// tally fails a test whose random cases were too one-sided to show anything.
-type tally map[string]int
-
-func (c tally) require(t *testing.T, least int, kinds ...string) {
-	t.Helper()
-	t.Log(c)
-	for _, kind := range kinds {
-		if c[kind] < least {
-			t.Errorf("only %d cases were %s", c[kind], kind)
-		}
-	}
-}
-
 func TestDefaultAgreesWithExact(t *testing.T) {
 	t.Parallel()
-	seen := tally{}
+	seen := schemetest.Tally{}
 	for seed := range 1500 * *scale {
 		config := randomConfig(seed, 1+seed%11/8+seed%11/10)
 		text := schemetest.Random(seeded(seed), config)
@@ -82,7 +69,7 @@ func TestDefaultAgreesWithExact(t *testing.T) {
 			seen["known to the paper's system only"]++
 		}
 	}
-	seen.require(t, 10, "productive-cycle", "safe", "no-duplication", "non-recursive")
+	seen.Require(t, 10, "productive-cycle", "safe", "no-duplication", "non-recursive")
 	if seen["known to the paper's system only"] > 0 || seen["too hard"] > 100**scale {
 		t.Error("too many cases were not compared in full")
 	}
@@ -90,7 +77,7 @@ func TestDefaultAgreesWithExact(t *testing.T) {
 
 func TestAgreesWithUnfolding(t *testing.T) {
 	t.Parallel()
-	seen := tally{}
+	seen := schemetest.Tally{}
 	for seed := range 1500 * *scale {
 		config := randomConfig(seed, 1)
 		var options check.Options
@@ -116,12 +103,12 @@ func TestAgreesWithUnfolding(t *testing.T) {
 			seen["pumped"]++
 		}
 	}
-	seen.require(t, 50, "an exact max above 1", "pumped")
+	seen.Require(t, 50, "an exact max above 1", "pumped")
 }
 
 func TestLettersTogether(t *testing.T) {
 	t.Parallel()
-	seen := tally{}
+	seen := schemetest.Tally{}
 	for seed := range 600 * *scale {
 		config := randomConfig(seed, 2+seed%2)
 		text, letters := schemetest.Random(seeded(seed), config), config.LetterNames()
@@ -154,5 +141,5 @@ func TestLettersTogether(t *testing.T) {
 			}
 		}
 	}
-	seen.require(t, 5, "unbounded0", "bounded0", "bounded1")
+	seen.Require(t, 5, "unbounded0", "bounded0", "bounded1")
 }

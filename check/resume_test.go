@@ -47,7 +47,7 @@ func must(t *testing.T, err error) {
 
 func TestEditsEqualColdRuns(t *testing.T) {
 	t.Parallel()
-	seen := tally{}
+	seen := schemetest.Tally{}
 	store := filepath.Join(t.TempDir(), "store") // one for all, so schemes also start from each other
 	for seed := range 150 * *scale {
 		rng, config := seeded(seed), randomConfig(seed, 1+seed%5/4)
@@ -90,7 +90,7 @@ func TestEditsEqualColdRuns(t *testing.T) {
 		}
 		must(t, session.Close())
 	}
-	seen.require(t, 100, "partly reused", "reopened")
+	seen.Require(t, 100, "partly reused", "reopened")
 	if n := seen["known to one side only"]; n > *scale {
 		t.Errorf("%d results knew more or less than a cold run", n)
 	}

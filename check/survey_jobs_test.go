@@ -10,7 +10,7 @@ import (
 
 func TestSurveyJobsChangeNoAnswer(t *testing.T) {
 	t.Parallel()
-	seen := tally{}
+	seen := schemetest.Tally{}
 	for seed := range 120 {
 		config := schemetest.Config{Rules: 6, Order: 2 + seed%2, Letters: 3}
 		text := schemetest.Random(seeded(seed), config)
@@ -27,5 +27,5 @@ func TestSurveyJobsChangeNoAnswer(t *testing.T) {
 			t.Fatalf("seed %d: one job gives\n%sand three give\n%s\n%s", seed, answers[0], answers[1], text)
 		}
 	}
-	seen.require(t, 50, "bounded", "unbounded")
+	seen.Require(t, 50, "bounded", "unbounded")
 }

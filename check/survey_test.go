@@ -100,7 +100,7 @@ func duplicating(rng *rand.Rand, withTree bool) string {
 }
 
 func TestSurveyEqualsSeparateChecks(t *testing.T) {
-	seen := tally{}
+	seen := schemetest.Tally{}
 	for seed := range 200 * *scale {
 		config := schemetest.Config{Rules: 4 + seed%6, Order: 2 + seed%3, Tree: seed%4 == 1, Funs: seed%5 == 0, HorSat: true}
 		text := withManyTerminals(schemetest.Random(seeded(seed), config))
@@ -142,13 +142,13 @@ func TestSurveyEqualsSeparateChecks(t *testing.T) {
 			}
 		}
 	}
-	seen.require(t, 20, "maximum 0", "maximum 1", "maximum 2", "unbounded", "companion")
+	seen.Require(t, 20, "maximum 0", "maximum 1", "maximum 2", "unbounded", "companion")
 }
 
 // A survey often settles a bounded terminal before a wrong proof could claim it, so this
 // puts every terminal's proof to the test.
 func TestEveryCompanionIsUnbounded(t *testing.T) {
-	seen := tally{}
+	seen := schemetest.Tally{}
 	for seed := range 100 * *scale {
 		text := duplicating(seeded(seed), false)
 		read, err := scheme.Read(t.Context(), "test", []byte(text), scheme.Options{CountNothing: true})
@@ -183,7 +183,7 @@ func TestEveryCompanionIsUnbounded(t *testing.T) {
 			}
 		}
 	}
-	seen.require(t, 30, "repeated", "companion")
+	seen.Require(t, 30, "repeated", "companion")
 }
 
 func TestSurveysOfPublishedSchemes(t *testing.T) {

@@ -99,7 +99,7 @@ func occurrences(word []string, name string) (n int64) {
 
 func TestPatternsAgreeWithBruteForce(t *testing.T) {
 	t.Parallel()
-	seen := tally{}
+	seen := schemetest.Tally{}
 	for seed := range 1500 * *scale {
 		text, read, terminals := randomWords(t, seed)
 		s := randomSelection(seeded(-seed), terminals)
@@ -149,7 +149,7 @@ func TestPatternsAgreeWithBruteForce(t *testing.T) {
 			fail("the witness is %v, %v; the result %+v", word, err, result)
 		}
 	}
-	seen.require(t, 10, "unbounded", "without outcomes", "above 1, complete: true", "above 1, complete: false")
+	seen.Require(t, 10, "unbounded", "without outcomes", "above 1, complete: true", "above 1, complete: false")
 	if seen["too hard"] > 50**scale {
 		t.Error("too many cases were not compared")
 	}
@@ -158,7 +158,7 @@ func TestPatternsAgreeWithBruteForce(t *testing.T) {
 // One store serves many questions, and each version may resume from the facts of any of them.
 func TestPatternsThroughEditsAndAStore(t *testing.T) {
 	t.Parallel()
-	seen, store := tally{}, t.TempDir()
+	seen, store := schemetest.Tally{}, t.TempDir()
 	for seed := range 12 * *scale {
 		text, _, _ := randomWords(t, 6*seed)
 		rng := seeded(seed)
@@ -202,7 +202,7 @@ func TestPatternsThroughEditsAndAStore(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	seen.require(t, 10, "resumed")
+	seen.Require(t, 10, "resumed")
 }
 
 func TestAStoreKeepsQuestionsApart(t *testing.T) {

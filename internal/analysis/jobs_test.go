@@ -14,7 +14,7 @@ import (
 // compareWithPlain checks random schemes, and edits of them, against cold runs on one job.
 func compareWithPlain(t *testing.T, configure func(seed int, c *Config)) {
 	t.Helper()
-	seen, seeds := tally{}, 150
+	seen, seeds := schemetest.Tally{}, 150
 	if testing.Short() {
 		seeds = 60
 	}
@@ -50,7 +50,7 @@ func compareWithPlain(t *testing.T, configure func(seed int, c *Config)) {
 			text = schemetest.RandomEdit(rng, text, shape)
 		}
 	}
-	seen.require(t, 10, "unbounded", "max", "resumed: true", "resumed: false")
+	seen.Require(t, 10, "unbounded", "max", "resumed: true", "resumed: false")
 }
 
 func TestJobsChangeNoAnswer(t *testing.T) {

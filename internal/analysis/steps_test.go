@@ -71,21 +71,9 @@ func answer(t *testing.T, a *Analysis, s *scheme.Scheme) string {
 	return fmt.Sprint("max ", outcome.Max, ", outcome ", !outcome.NoOutcome)
 }
 
-type tally map[string]int
-
-func (c tally) require(t *testing.T, least int, kinds ...string) {
-	t.Helper()
-	t.Log(c)
-	for _, kind := range kinds {
-		if c[kind] < least {
-			t.Errorf("only %d cases were %s", c[kind], kind)
-		}
-	}
-}
-
 func TestEachStepKeepsTheAnswer(t *testing.T) {
 	t.Parallel()
-	seen := tally{}
+	seen := schemetest.Tally{}
 	for seed := range 400 * *scale {
 		config := randomConfig(seed)
 		s := readRandom(t, schemetest.Random(rand.New(rand.NewPCG(uint64(seed), 12)), config), config)
@@ -119,7 +107,7 @@ func TestEachStepKeepsTheAnswer(t *testing.T) {
 			}
 		}
 	}
-	seen.require(t, 15, "more copies, and confirmed", "filtered by contexts")
+	seen.Require(t, 15, "more copies, and confirmed", "filtered by contexts")
 }
 
 // fixpoint runs one variant of the clauses, whatever a search would choose.
@@ -134,7 +122,7 @@ func fixpoint(t *testing.T, s *scheme.Scheme, v variant) (Outcome, bool) {
 
 func TestVariantsAgreeOrBoundFromAbove(t *testing.T) {
 	t.Parallel()
-	seen := tally{}
+	seen := schemetest.Tally{}
 	for seed := range 1000 * *scale {
 		config := randomConfig(seed)
 		s := readRandom(t, schemetest.Random(rand.New(rand.NewPCG(uint64(seed), 13)), config), config)
@@ -161,7 +149,7 @@ func TestVariantsAgreeOrBoundFromAbove(t *testing.T) {
 			}
 		}
 	}
-	seen.require(t, 2, "a loose bound", "a tight bound")
+	seen.Require(t, 2, "a loose bound", "a tight bound")
 }
 
 // reopened returns a new analysis with the facts of a, by way of a store.
@@ -183,7 +171,7 @@ func TestStepsHoldUnderEditsAndStores(t *testing.T) {
 	store, err := persist.Open(t.Context(), filepath.Join(t.TempDir(), "store"), persist.Options{Create: true})
 	must(t, err)
 	defer func() { must(t, store.Close()) }()
-	seen := tally{}
+	seen := schemetest.Tally{}
 	for seed := range 150 * *scale {
 		rng, config := rand.New(rand.NewPCG(uint64(seed), 14)), randomConfig(seed)
 		config.Order, config.HorSat = min(config.Order, 3), false
@@ -212,7 +200,7 @@ func TestStepsHoldUnderEditsAndStores(t *testing.T) {
 			text = schemetest.RandomEdit(rng, text, config)
 		}
 	}
-	seen.require(t, 10, "resumed with flow analysis 2", "resumed with flow analysis 3", "resumed with more copies: true", "reopened")
+	seen.Require(t, 10, "resumed with flow analysis 2", "resumed with flow analysis 3", "resumed with more copies: true", "reopened")
 }
 
 // booleans passes n free Booleans to rules that test each in turn, and then ends with last.

@@ -13,7 +13,7 @@ import (
 // The steps that wait for a costly run are never reached by small schemes, so here they start at once.
 func TestEachStepKeepsTheAnswerUnderAPattern(t *testing.T) {
 	t.Parallel()
-	seen := tally{}
+	seen := schemetest.Tally{}
 	for seed := range 300 * *scale {
 		config, rng := randomConfig(seed), rand.New(rand.NewPCG(uint64(seed), 16))
 		config.Tree = false
@@ -49,5 +49,5 @@ func TestEachStepKeepsTheAnswerUnderAPattern(t *testing.T) {
 			}
 		}
 	}
-	seen.require(t, 15, "filtered by contexts", "no outcome")
+	seen.Require(t, 15, "filtered by contexts", "no outcome")
 }
