@@ -246,7 +246,7 @@ func ExampleSession_Dump() {
 func ExampleResult_Summary() {
 	result := check.Result{Verdict: check.Bounded, Reason: check.Safe, Max: "3"}
 	fmt.Println(result.Summary())
-	// Output: [There is no productive cycle, and the scheme is safe. The largest count is 3.]
+	// Output: [There is no productive cycle, and the scheme is safe. The largest count is 3. Only runs that end are counted; --prefixes counts the others too.]
 }
 
 func ExampleWarning() {

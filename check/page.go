@@ -20,8 +20,6 @@ const pageSteps = 200_000
 // loads nothing. It has the verdict, the source with the path, the cycle and the growing
 // term marked, a derivation that unfolds, a witness, and a search for a nonterminal's
 // typings and edges. Of a large scheme it has what is nearest the verdict, and it stays under 5 MB.
-//
-// It reads the text that Check was given, so that must not have been changed since.
 func (s *Session) WriteHTML(ctx context.Context, w io.Writer) error {
 	_, err := inspect(ctx, s, func(ctx context.Context) (struct{}, error) {
 		if err := s.needFacts(ctx); err != nil {

@@ -49,10 +49,13 @@ func (r *Result) Summary() []string {
 	} else if r.MaxAtLeast != "" && r.Exceeds != nil {
 		lines = append(lines, fmt.Sprintf("The largest count is at least %s. The answer to --at-most did not need the exact count; --max works it out.", abbreviate(r.MaxAtLeast)))
 	} else if r.MaxAtLeast != "" {
-		lines = append(lines, fmt.Sprintf("The largest count is at least %s. The search for it ran out of budget or time; --max lifts the budget.", abbreviate(r.MaxAtLeast)))
+		lines = append(lines, fmt.Sprintf("The largest count is at least %s. The search for it stopped early; try --max, without --exact. Some counts are too large to find.", abbreviate(r.MaxAtLeast)))
 	}
 	if len(r.Letters) > 1 && r.Verdict != Unbounded {
 		lines = append(lines, r.togetherInWords()...)
+	}
+	if r.mayHaveEndlessRuns() {
+		lines = append(lines, "Only runs that end are counted; --prefixes counts the others too.")
 	}
 	if u := r.UnsafeTerm; u != nil && (r.Reason == Unsafe || r.Reason == AssumedSafe) {
 		lines = append(lines, fmt.Sprintf("Unsafe term, in %s at line %d, column %d: %s", u.Rule, u.Line, u.Column, u.Term),
@@ -62,6 +65,12 @@ func (r *Result) Summary() []string {
 		lines = append(lines, advice)
 	}
 	return lines
+}
+
+// mayHaveEndlessRuns reports a bound that says nothing of some runs. Where no run
+// ends at all, a warning says so.
+func (r *Result) mayHaveEndlessRuns() bool {
+	return r.Verdict == Bounded && r.Reason != NonRecursive && !r.lacksOutcomes() && !strings.HasPrefix(r.Outcomes, "--prefixes")
 }
 
 func (r *Result) reasonInWords() string {

@@ -38,7 +38,7 @@ func warningsOf(s *scheme.Scheme, result *Result, o Options) []Warning {
 	}
 	if result.lacksOutcomes() {
 		message := "the scheme has no finite outcome, and only finite outcomes count; give it a way to end, or use --prefixes to count runs that never end"
-		if selection := o.selection(); selection.Prefixes {
+		if selection := o.selection(); selection.Prefixes || selection.HasPattern() && !s.Recursive {
 			message = fmt.Sprintf("%s leaves no outcome, so there is nothing to count", selection)
 		} else if selection.HasPattern() {
 			message = fmt.Sprintf("%s leaves no finite outcome, so there is nothing to count; add --prefixes to ask about runs that never end too", selection)

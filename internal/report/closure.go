@@ -7,6 +7,8 @@ import (
 
 	"infsat-dl/check"
 	"infsat-dl/internal/base/source"
+	"infsat-dl/internal/scheme"
+	"infsat-dl/internal/words/automaton"
 )
 
 // closureLimits says why a closure is incomplete, and what to try.
@@ -14,8 +16,8 @@ var closureLimits = map[check.Reason]string{
 	check.Timeout:     "The time limit was reached. Try a longer --timeout, or fewer letters.",
 	check.MemoryLimit: "The memory limit was reached. Try a higher --max-memory, or fewer letters.",
 	check.Interrupted: "The search was interrupted.",
-	check.StarLimit:   "An ideal seems to need more than the limit of 8 stars. Try fewer letters.",
-	check.StateLimit:  "The ideals need an automaton past the limit of 4096 states. Try fewer letters.",
+	check.StarLimit:   fmt.Sprintf("An ideal seems to need more than the limit of %d stars. Try fewer letters.", scheme.MaxLetters),
+	check.StateLimit:  fmt.Sprintf("The ideals need an automaton past the limit of %d states. Try fewer letters.", automaton.MaxStates),
 	check.StepLimit:   "An outcome is too long to write out. Try fewer letters.",
 }
 

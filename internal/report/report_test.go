@@ -22,6 +22,7 @@ func ExampleResult() {
 	// loop.inf: bounded
 	//   There is no productive cycle, and no letter is duplicated.
 	//   The largest count is 3.
+	//   Only runs that end are counted; --prefixes counts the others too.
 	//   14 rules, order 2, not safe; 5,150 facts (5,030 reused) in 4.0 ms
 }
 

@@ -21,10 +21,11 @@ func Survey(w io.Writer, file string, rows []check.SurveyRow, took time.Duration
 	var text strings.Builder
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	_, _ = fmt.Fprintln(table, "terminal\tlargest count") // Flush reports errors
-	verdicts, lackMax := map[check.Verdict]int{}, false
+	verdicts, lackMax, mayHaveEndlessRuns := map[check.Verdict]int{}, false, false
 	for _, row := range rows {
 		verdicts[row.Verdict]++
 		lackMax = lackMax || row.Verdict == check.Bounded && row.Max == ""
+		mayHaveEndlessRuns = mayHaveEndlessRuns || row.Verdict == check.Bounded && row.Reason != check.NonRecursive && !strings.HasPrefix(row.Outcomes, "--prefixes")
 		_, _ = fmt.Fprintf(table, "%s\t%s\n", source.Escape(row.Terminal), largestCount(&row.Result))
 	}
 	if err := table.Flush(); err != nil {
@@ -38,7 +39,10 @@ func Survey(w io.Writer, file string, rows []check.SurveyRow, took time.Duration
 	}
 	fmt.Fprintf(&text, "; %s\n", duration(took))
 	if lackMax {
-		text.WriteString("  The search for some largest counts ran out of budget or time; --max lifts the budget.\n")
+		text.WriteString("  The search for some largest counts stopped early; try --max, without --exact.\n")
+	}
+	if mayHaveEndlessRuns {
+		text.WriteString("  Only runs that end are counted; --prefixes counts the others too.\n")
 	}
 	_, err := io.WriteString(w, text.String())
 	return err

@@ -81,7 +81,7 @@ func Draw(ctx context.Context, a *analysis.Analysis, maxNodes int) (*Picture, er
 	p.caption = append(p.caption, "Solid edges are productive.")
 	if !chosen.whole {
 		p.caption = append(p.caption, fmt.Sprintf("Only %s shown: %d of %d typings.", part, len(p.Nodes), p.Total),
-			"--graph-nodes raises the limit.")
+			"--graph-nodes, or :limit nodes in the REPL, raises the limit.")
 	}
 	if outcome.Status != eval.Fixpoint {
 		p.caption = append(p.caption, "The search stopped early: --full may find more typings.")
