@@ -48,6 +48,7 @@ type encoder struct {
 
 	image  []uint32 // of the evicted group that was read last
 	extent extent
+	places [][]uint32 // the words of each of its partitions
 }
 
 var encoders = sync.Pool{New: func() any { return new(encoder) }}
@@ -69,14 +70,10 @@ func (e *Engine) EncodePartition(id Value, write func(part int, data []byte)) (p
 			c.extent = extent{}
 			return 0, err
 		}
-		c.image, c.extent = image, x
+		c.image, c.extent, c.places = image, x, make([][]uint32, 1<<e.swap.groupBits)
+		e.swap.eachInImage(image, func(i int, words, _ []uint32, _ int) { c.places[i] = words })
 	}
-	e.swap.eachInImage(c.image, func(i int, words, _ []uint32, _ int) {
-		if i == int(id)%(1<<e.swap.groupBits) {
-			parts = c.encode(e, &partition{id: id, words: words, lacksChunks: p.lacksChunks}, write)
-		}
-	})
-	return parts, nil
+	return c.encode(e, &partition{id: id, words: c.places[int(id)%len(c.places)], lacksChunks: p.lacksChunks}, write), nil
 }
 
 func (c *encoder) encode(e *Engine, p *partition, write func(part int, data []byte)) (parts int) {

@@ -25,11 +25,14 @@ type Swap struct {
 // its struct, with no words and no slots, so queues and handles can point to it.
 
 const (
-	maxGroupBits = 4
+	// A disk is far quicker at few large reads than at many small ones, but a group should
+	// be a small share of memory. So it gets a partition for each roomPerPartition bytes.
+	roomPerPartition           = 8 << 20
+	minGroupBits, maxGroupBits = 4, 8
 	// A large group that keeps coming back stays. Joins that go back and forth
 	// between such groups would otherwise all but stop.
-	largeGroup    = 1 << 20 // bytes
-	maxLargeLoads = 32
+	largePartition = 64 << 10 // bytes, on average in such a group
+	maxLargeLoads  = 32
 	// So does one that has this share of all that is held, as moving it takes two more copies.
 	largestShare = 8
 	// While it evicts, a round takes in this many further costs, to visit each
@@ -41,10 +44,11 @@ const (
 
 type swapper struct {
 	Swap
-	groups    []group
-	groupBits int
-	file      swapFile
-	evicting  atomic.Bool // some group has left
+	groups     []group
+	groupBits  int
+	largeGroup int // bytes
+	file       swapFile
+	evicting   atomic.Bool // some group has left
 
 	lock sync.Mutex // guards held and Room
 	held int64      // in bytes
@@ -73,7 +77,9 @@ func newSwapper(options Options) *swapper {
 	if options.Swap == nil {
 		return nil
 	}
-	s := &swapper{Swap: *options.Swap, groupBits: min(bits.Len(uint(options.Grain))-1, maxGroupBits)}
+	s := &swapper{Swap: *options.Swap}
+	byRoom := min(max(bits.Len64(uint64(max(s.Room(0), 0)/roomPerPartition))-1, minGroupBits), maxGroupBits)
+	s.groupBits, s.largeGroup = min(bits.Len(uint(options.Grain))-1, byRoom), largePartition<<byRoom
 	s.file.dir = s.Dir
 	return s
 }
@@ -182,7 +188,7 @@ func (w *worker) mayEvict(index int, held int64) bool {
 			size += p.bytes()
 		}
 	}
-	return (size < largeGroup || g.loads < maxLargeLoads && size < held/largestShare) &&
+	return (size < int64(s.largeGroup) || g.loads < maxLargeLoads && size < held/largestShare) &&
 		!slices.ContainsFunc(w.pinned, func(id Value) bool { return int(id>>s.groupBits) == index })
 }
 
@@ -217,7 +223,7 @@ func (w *worker) moveOut(index int) {
 }
 
 func (w *worker) keepBuffer(image []uint32) {
-	if 4*cap(image) <= largeGroup {
+	if 4*cap(image) <= w.swap.largeGroup {
 		w.buffer = image
 	}
 }
@@ -293,7 +299,7 @@ func (w *worker) newSlab(size int) []uint32 {
 }
 
 func (w *worker) freeSlab(slab []uint32) {
-	if slab == nil || 4*cap(slab) > largeGroup/4 {
+	if slab == nil || 4*cap(slab) > w.swap.largeGroup/4 {
 		return
 	}
 	if len(w.freeSlabs) == maxFreeSlabs {
