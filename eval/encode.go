@@ -65,6 +65,9 @@ func (e *Engine) EncodePartition(id Value, write func(part int, data []byte)) (p
 	}
 	// Neighbours are mostly asked for in turn, so the image is kept.
 	if x := e.swap.groupOf(id).extent; x != c.extent {
+		if next := int(id>>e.swap.groupBits) + 2; next < len(e.swap.groups) && e.swap.groups[next].evicted {
+			e.swap.file.prefetch(e.swap.groups[next].extent)
+		}
 		image, err := e.swap.file.read(x, c.image)
 		if err != nil {
 			c.extent = extent{}

@@ -56,12 +56,13 @@ type swapper struct {
 
 // group is the state of 1 << groupBits consecutive partitions. It belongs to their owner.
 type group struct {
-	extent   extent
-	slab     []uint32 // what its partitions were last loaded into
-	loads    uint8    // saturating
-	resident bool     // some of its partitions are in memory, and none is evicted
-	evicted  bool
-	used     bool
+	extent     extent
+	slab       []uint32 // what its partitions were last loaded into
+	loads      uint8    // saturating
+	resident   bool     // some of its partitions are in memory, and none is evicted
+	evicted    bool
+	used       bool
+	prefetched bool // since it was evicted
 }
 
 // evictor is a worker's part of the swapper.
@@ -218,7 +219,7 @@ func (w *worker) moveOut(index int) {
 		}
 	}
 	w.freeSlab(g.slab)
-	g.slab, g.resident, g.evicted = nil, false, true
+	g.slab, g.resident, g.evicted, g.prefetched = nil, false, true, false
 	w.swap.evicting.Store(true)
 }
 
@@ -249,9 +250,25 @@ func (w *worker) admit(id Value) {
 	g.resident, g.evicted, g.used = true, false, true
 }
 
+// prefetchAround lets the disk work while the core does. Most passes go through the groups
+// in order, up or down.
+func (w *worker) prefetchAround(index int) {
+	s := w.swap
+	for _, next := range [...]int{index + 1, index - 1, index + 2, index - 2} {
+		if next < 0 || next >= len(s.groups) || w.together && w.team.ownerOfValue(Value(next<<s.groupBits)) != w.id {
+			continue
+		}
+		if g := &s.groups[next]; g.evicted && !g.prefetched {
+			g.prefetched = true
+			s.file.prefetch(g.extent)
+		}
+	}
+}
+
 func (w *worker) moveIn(index int) {
 	s, partitions := w.swap, w.partitionsOf(index)
 	g := &s.groups[index]
+	w.prefetchAround(index)
 	image, err := s.file.read(g.extent, w.buffer)
 	if err != nil {
 		w.fail(err)

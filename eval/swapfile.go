@@ -65,6 +65,7 @@ func (f *swapFile) allocate(x *extent, room int64) error {
 			return errors.Join(err, file.Close())
 		}
 		f.file, f.seed = file, maphash.MakeSeed()
+		f.stopReadAhead()
 	}
 	const page = 4096
 	*x = extent{offset: f.end, room: (room + page - 1) / page * page}
