@@ -92,7 +92,7 @@ func (b *bench) eviction() error {
 	return nil
 }
 
-// huge needs about 40 GB of disk. Both sizes get about the same memory for each rule.
+// huge needs about 25 GB of disk. Both sizes get about the same memory for each rule.
 func (b *bench) huge() error {
 	defer func(limit time.Duration) { b.limit = limit }(b.limit)
 	b.limit = max(b.limit, 30*time.Minute)
