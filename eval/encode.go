@@ -54,9 +54,10 @@ type encoder struct {
 var encoders = sync.Pool{New: func() any { return new(encoder) }}
 
 // EncodePartition encodes a partition that State has just listed, and returns how
-// many parts it now has: one, unless it is large. It passes each part to write, which
-// must not keep the bytes, except those that Restore's load has not yet been asked
-// for. Several calls may run at once, while nothing else uses the engine.
+// many parts it now has: one, unless it is large. It calls write for each part, except
+// those that a restored engine has not loaded, which stay as they are stored. The bytes
+// are reused after write returns. Several calls may run at once, while nothing else
+// uses the engine.
 func (e *Engine) EncodePartition(id Value, write func(part int, data []byte)) (parts int, err error) {
 	c, p := encoders.Get().(*encoder), e.partitions[id]
 	defer encoders.Put(c)

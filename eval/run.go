@@ -14,7 +14,7 @@ import (
 type Limits struct {
 	Firings int64
 	// Removals is reached sooner by a Run that has to load stored facts: each eight
-	// of those count as one removal, as they take about as long.
+	// of those count as one removal.
 	Removals int64
 	// A round works off a stratum's pending facts up to one cost, with all that
 	// follows from them at no greater cost.
